@@ -1,0 +1,190 @@
+//! Reads what is the same in every stage: the mesh, its parts, and where they are joined.
+
+use std::collections::{BTreeMap, HashSet};
+use std::time::{Duration, Instant};
+
+use super::node::{Keys, Node};
+use super::sites::{Sites, Wanted};
+use super::values::Values;
+use crate::error::Result;
+use crate::mesh::{Face, LengthUnit, Mesh, gmsh};
+use crate::model::{Geometry, Joint, Part};
+use crate::units::{Kind, parse_unit};
+use crate::vector3::{bounding_box, distance, mean};
+use crate::warnings::Warnings;
+
+pub(super) const MESH_KEYS: &[&str] = &["file", "unit", "geometry", "thickness"];
+pub(super) const CONTACT_KEYS: &[&str] = &["between", "conductance", "tied", "reach", "heat", "stage"];
+
+pub(super) fn length_unit(keys: &Keys) -> Result<LengthUnit> {
+    let node = keys
+        .need("unit", "mm")
+        .map_err(|error| error.help("a mesh file does not say what its lengths are in"))?;
+    let unit = parse_unit(node.text()?, &node.origin)?;
+    if unit.dimension != parse_unit("m", &node.origin)?.dimension {
+        return Err(node.expected("a unit of length, such as mm or m"));
+    }
+    Ok(LengthUnit { name: node.text()?.into(), metres: unit.factor })
+}
+
+/// Also returns the time spent on the file.
+pub(super) fn mesh(values: Values, keys: &Keys, unit: LengthUnit) -> Result<(Mesh, Geometry, Duration)> {
+    let (start, name) = (Instant::now(), keys.need("file", "part.msh")?);
+    let file = gmsh::read(&values.path(name)?).map_err(|error| error.at(&name.origin))?;
+    let reading = start.elapsed();
+    let mesh = file.into_mesh(unit).map_err(|error| error.at(&name.origin))?;
+    tracing::info!("read {} nodes and {} cells", mesh.points.len(), mesh.kinds.len());
+    let geometry = geometry(values, keys, &mesh)?;
+    Ok((mesh, geometry, reading))
+}
+
+fn geometry(values: Values, keys: &Keys, mesh: &Mesh) -> Result<Geometry> {
+    if mesh.dimension == 3 {
+        ["geometry", "thickness"]
+            .iter()
+            .try_for_each(|key| keys.refuse(key, "belongs to a 2D mesh, but this one is 3D"))?;
+        return Ok(Geometry::Solid);
+    }
+    let node = keys
+        .need("geometry", "planar")
+        .map_err(|error| error.help("the mesh is 2D: it is `planar`, or `axisymmetric` about the y axis"))?;
+    if node.choice(&[("planar", true), ("axisymmetric", false)])? {
+        return Ok(Geometry::Planar(
+            keys.read("thickness", |node| values.constant(node, Kind::positive("m")))?.unwrap_or(1.0),
+        ));
+    }
+    keys.refuse("thickness", "belongs to a planar mesh")?;
+    let [low, high] = bounding_box(&mesh.points);
+    match mesh.points.iter().find(|point| point[0] < -1e-7 * distance(low, high)) {
+        Some(&point) => Err(node
+            .error(format!("an axisymmetric mesh needs x ≥ 0, but has a node at {}", mesh.describe(point)))
+            .help("x is the radius and y the axis: mesh only the half section to the right of the axis")),
+        None => Ok(Geometry::Axisymmetric),
+    }
+}
+
+/// The parts without their initial temperatures, and each cell's part.
+pub(super) fn parts(mesh: &Mesh, section: &Node) -> Result<(Vec<Part>, Vec<u32>)> {
+    const NONE: u32 = u32::MAX;
+    let (mut parts, mut part_of) = (Vec::<Part>::new(), vec![NONE; mesh.kinds.len()]);
+    for (name, _) in section.entries()? {
+        let group = Sites { mesh }.group(name, Wanted::Cells)?;
+        for &cell in mesh.groups[group].cells() {
+            let earlier = std::mem::replace(&mut part_of[cell as usize], parts.len() as u32);
+            if let Some(other) = parts.get(earlier as usize) {
+                let message = format!(
+                    "`{}` and `{}` share cells, which would have two materials",
+                    mesh.groups[other.group].name,
+                    name.text()?
+                );
+                return Err(name.error(message).help("list under `parts` only groups that do not overlap"));
+            }
+        }
+        parts.push(Part { group, initial: None, origin: name.origin.clone() });
+    }
+    let Some(cell) = part_of.iter().position(|&part| part == NONE) else { return Ok((parts, part_of)) };
+    let bare =
+        mesh.groups.iter().filter(|group| group.cells().iter().any(|&cell| part_of[cell as usize] == NONE));
+    let names: Vec<&str> = bare.map(|group| group.given_name.as_str()).collect();
+    Err(match names.first() {
+        Some(first) => section
+            .error(format!("no material is given for `{}`", names.join("`, `")))
+            .help(format!("add `{first}: MATERIAL` under `parts`")),
+        None => section
+            .error(format!(
+                "the cells near {} are in no physical group, so they have no material",
+                mesh.describe(mean(mesh.cell(cell).corners()))
+            ))
+            .help("put them into a physical group in gmsh, or save without Mesh.SaveAll"),
+    })
+}
+
+/// Cuts the mesh open where a contact lies between two parts that share nodes.
+pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) -> Result<Vec<Joint>> {
+    let (mut joints, mut cuts) = (Vec::<Joint>::new(), Vec::new());
+    for (name, entry) in entries {
+        let keys = entry.keys(CONTACT_KEYS)?;
+        let between = keys.need("between", "[a, b]")?;
+        let Some([a, b]) = between.as_list() else {
+            return Err(between.expected("two surfaces, or two parts"));
+        };
+        let sites = Sites { mesh };
+        let groups = [&mesh.groups[sites.group(a, Wanted::Any)?], &mesh.groups[sites.group(b, Wanted::Any)?]];
+        let side_names = groups.map(|group| group.name.clone());
+        let both = format!("`{}` and `{}`", side_names[0], side_names[1]);
+        let sides = match groups.map(|group| !group.cells().is_empty()) {
+            [true, true] => {
+                keys.refuse("reach", "belongs to a contact between two surfaces")?;
+                if groups[0].cells().iter().any(|cell| groups[1].cells().binary_search(cell).is_ok()) {
+                    return Err(
+                        between.error(format!("{both} share cells, so there is no joint between them"))
+                    );
+                }
+                let shared = mesh.faces_between(groups[0].cells(), groups[1].cells());
+                if shared.is_empty() {
+                    return Err(between
+                        .error(format!("the contact `{}` finds no face that {both} share", name.text()?))
+                        .help("parts that are meshed one by one are joined by naming their two surfaces"));
+                }
+                cuts.extend(&shared);
+                [0, 1].map(|side| shared.iter().map(|pair| pair[side]).collect::<Vec<Face>>())
+            }
+            [false, false] => {
+                let inner = |face: &Face| mesh.exterior.binary_search(face).is_err();
+                let common =
+                    groups[0].faces().iter().any(|face| groups[1].faces().binary_search(face).is_ok());
+                if common || groups.iter().any(|group| group.faces().iter().any(inner)) {
+                    return Err(between
+                        .error(format!(
+                            "{both} share faces or lie inside the mesh, so they are not two sides of a gap"
+                        ))
+                        .help("for a joint between two parts that share nodes, name the two parts"));
+                }
+                groups.map(|group| group.faces().to_vec())
+            }
+            _ => {
+                return Err(between
+                    .error(format!("of {both} one is a part and one a surface"))
+                    .help("name two surfaces, or two parts that share a face"));
+            }
+        };
+        let reach = keys.read("reach", |node| values.constant(node, Kind::positive("m")))?;
+        joints.push(Joint {
+            name: name.text()?.into(),
+            side_names,
+            sides,
+            cut: !groups[0].cells().is_empty(),
+            reach,
+            origin: between.origin.clone(),
+        });
+    }
+    if !cuts.is_empty() {
+        mesh.split(&cuts);
+    }
+    Ok(joints)
+}
+
+/// Warns where two parts touch without sharing nodes or a contact.
+pub(super) fn warn_of_touching(
+    mesh: &Mesh,
+    parts: &[Part],
+    part_of: &[u32],
+    joints: &[Joint],
+    warnings: &Warnings,
+) {
+    let joined: HashSet<Face> =
+        joints.iter().flat_map(|joint| joint.sides.iter().flatten()).copied().collect();
+    let mut pairs = BTreeMap::new();
+    for (faces, point) in mesh.touching_faces(|face| joined.contains(&face)) {
+        let [a, b] = faces.map(|face| part_of[face.cell as usize]);
+        pairs.entry([a.min(b), a.max(b)]).or_insert(point);
+    }
+    for (pair, point) in pairs {
+        let [a, b] = pair.map(|part| &mesh.groups[parts[part as usize].group].name);
+        let who = if a == b { format!("two pieces of `{a}`") } else { format!("`{a}` and `{b}`") };
+        warnings.add(format!(
+            "{who} touch near {} but share no nodes, so no heat crosses there; join their surfaces under `contacts`, or fuse them in gmsh with BooleanFragments",
+            mesh.describe(point)
+        ));
+    }
+}

@@ -1,0 +1,293 @@
+//! Reads one stage's sources, boundaries and contacts.
+
+use super::body::CONTACT_KEYS;
+use super::laws::Laws;
+use super::node::{Keys, Node};
+use super::sites::{Sites, Wanted};
+use super::values::Values;
+use crate::error::Result;
+use crate::mesh::Face;
+use crate::model::{Ambient, Boundary, Contact, Film, Joint, Site, Source, Spread};
+use crate::physics::{Law, Plugin, Role, Takes};
+use crate::text::short;
+use crate::units::Kind;
+use crate::warnings::Warnings;
+
+const LOSSES: &[Role] = &[Role::Loss, Role::LossPerArea];
+
+pub(super) struct Loads<'a> {
+    pub laws: Laws<'a>,
+    pub sites: Sites<'a>,
+    pub joints: &'a [Joint],
+    pub stage: Option<&'a str>,
+    pub stage_names: &'a [&'a str],
+    pub warnings: &'a Warnings,
+}
+
+/// A source's law, and what it can act on.
+struct Release<'a> {
+    law: Law,
+    spread: Spread,
+    wanted: Wanted,
+    model: Option<(&'a Plugin, &'a Node)>,
+}
+
+impl<'a> Loads<'a> {
+    /// Whether an entry acts in this stage.
+    pub fn is_active(&self, keys: &Keys) -> Result<bool> {
+        let Some(stages) = keys.get("stage") else { return Ok(true) };
+        let index = |node| Values::lookup(node, "stage", self.stage_names.iter().copied());
+        let indices: Vec<usize> = stages.one_or_more().iter().map(index).collect::<Result<_>>()?;
+        Ok(indices.iter().any(|&index| Some(self.stage_names[index]) == self.stage))
+    }
+
+    /// The keys of an entry that releases heat: `others`, and one of `plain` or a loss model.
+    fn release<'n>(
+        &self,
+        entry: &'n Node,
+        plain: &[&'static str],
+        others: &[&'static str],
+    ) -> Result<(Keys<'n>, Release<'n>)>
+    where
+        'a: 'n,
+    {
+        let kinds: Vec<&str> = plain.iter().copied().chain(self.laws.names(LOSSES)).collect();
+        let keys = entry.keys(&[&kinds, others].concat())?;
+        let (kind, node) = keys.one_of(&kinds)?;
+        let given = |unit, spread, wanted| {
+            Ok(Release {
+                law: Law::Given(self.laws.values.value(node, Kind::any(unit))?),
+                spread,
+                wanted,
+                model: None,
+            })
+        };
+        let release = match (kind, self.laws.registry.find(kind)) {
+            (_, Some(plugin)) => {
+                let (spread, wanted) = if plugin.role == Role::Loss {
+                    (Spread::Total, Wanted::Any)
+                } else {
+                    (Spread::Density, Wanted::Faces)
+                };
+                Ok(Release {
+                    law: self.laws.model(plugin, node, &[])?,
+                    spread,
+                    wanted,
+                    model: Some((plugin, node)),
+                })
+            }
+            ("power", _) => given("W", Spread::Total, Wanted::Any),
+            ("flux", _) => given("W/m^2", Spread::Density, Wanted::Faces),
+            _ => given("W/m^3", Spread::Density, Wanted::Cells),
+        }?;
+        if release.spread == Spread::Total && release.law.dependence().position {
+            return Err(node
+                .error(format!("`{kind}` is a total, so it cannot depend on x, y or z"))
+                .help("use `power_density` or `flux`"));
+        }
+        Ok((keys, release))
+    }
+
+    pub fn source(&self, name: &Node, entry: &Node) -> Result<Source> {
+        let (keys, release) = self.release(entry, &["power", "power_density", "flux"], &["at", "stage"])?;
+        let sites = match (self.model_sites(&keys, &release, name)?, keys.get("at").unwrap_or(name)) {
+            (Some(sites), _) => sites,
+            (None, at) if at.is_map() => self.shares(name.text()?, at, release.wanted)?,
+            (None, at) => {
+                vec![(self.sites.site(at, release.wanted).map_err(|error| defaulted(error, &keys))?, 1.0)]
+            }
+        };
+        for (site, _) in sites.iter().filter(|_| release.wanted == Wanted::Faces) {
+            if let Site::Groups(groups) = site {
+                self.refuse_cut(name, groups)?;
+            }
+        }
+        Ok(Source {
+            name: name.text()?.into(),
+            active: self.is_active(&keys)?,
+            law: release.law,
+            spread: release.spread,
+            sites,
+        })
+    }
+
+    /// The sites that a loss model names itself, such as a motor's stator and rotor, with its own
+    /// shares. Sites that carry those very names need no keys.
+    fn model_sites(&self, keys: &Keys, release: &Release, name: &Node) -> Result<Option<Vec<(Site, f64)>>> {
+        let Some((plugin, inputs)) = release.model else { return Ok(None) };
+        let roles: Vec<(&str, f64)> = plugin
+            .keys
+            .iter()
+            .filter_map(
+                |key| if let Takes::Site(weight) = key.takes { Some((key.name, weight)) } else { None },
+            )
+            .collect();
+        let mut named: Vec<(Node, f64)> =
+            roles.iter().filter_map(|&(role, weight)| Some((inputs.peek(role)?.clone(), weight))).collect();
+        if !named.is_empty() {
+            keys.refuse("at", "is not needed, because the model's own keys name its sites")?;
+        } else if let Some(listed) = keys.get("at").and_then(Node::as_list) {
+            let weighted = |node: &Node| {
+                Some((node.clone(), roles.iter().find(|(role, _)| node.as_text() == Some(role))?.1))
+            };
+            named = listed.iter().map(weighted).collect::<Option<_>>().unwrap_or_default();
+        } else if keys.get("at").is_none() && self.sites.site(name, Wanted::Any).is_err() {
+            named = roles.iter().map(|&(role, weight)| (name.with_text(role), weight)).collect();
+            named.retain(|_| {
+                roles.iter().all(|(role, _)| self.sites.site(&name.with_text(role), Wanted::Any).is_ok())
+            });
+        }
+        let total: f64 = named.iter().map(|(_, weight)| weight).sum();
+        let sites =
+            named.iter().map(|(node, weight)| Ok((self.sites.site(node, release.wanted)?, weight / total)));
+        Ok(Some(sites.collect::<Result<Vec<_>>>()?).filter(|sites| !sites.is_empty()))
+    }
+
+    fn shares(&self, name: &str, at: &Node, wanted: Wanted) -> Result<Vec<(Site, f64)>> {
+        let share = |(site, share): &(Node, Node)| {
+            Ok((self.sites.site(site, wanted)?, self.laws.values.constant(share, Kind::FRACTION)?))
+        };
+        let sites: Vec<(Site, f64)> = at.entries()?.iter().map(share).collect::<Result<_>>()?;
+        let sum: f64 = sites.iter().map(|(_, share)| share).sum();
+        let message = format!("the shares of the source `{name}` sum to {}, not to 1", short(sum));
+        if sum == 0.0 || sum > 1.005 {
+            return Err(at
+                .error(message)
+                .help("write them as fractions, such as `{stator: 2/3, rotor: 1/3}`"));
+        } else if (sum - 1.0).abs() > 1e-4 {
+            self.warnings.add(format!("{message}; its sites get just these shares"));
+        }
+        Ok(sites)
+    }
+
+    /// A surface in a joint that was cut open has two sides, and a flux on it would count twice.
+    fn refuse_cut(&self, name: &Node, groups: &[usize]) -> Result<()> {
+        for (group, joint) in groups
+            .iter()
+            .flat_map(|&group| self.joints.iter().map(move |joint| (&self.sites.mesh.groups[group], joint)))
+        {
+            let holds = |face: &Face| group.faces().binary_search(face).is_ok();
+            if joint.cut && joint.sides[0].iter().any(holds) {
+                let message = format!(
+                    "`{}` lies within the contact `{}`, which gives it two sides",
+                    group.name, joint.name
+                );
+                return Err(name.error(message).help("release heat there with the contact's own `heat`"));
+            }
+        }
+        Ok(())
+    }
+
+    fn ambient(&self, node: &Node) -> Result<Ambient> {
+        Ok(Ambient::Temperature(self.laws.values.given(node, Kind::TEMPERATURE)?))
+    }
+
+    fn convection(&self, node: &Node) -> Result<Film> {
+        let keys = node.keys(&["coefficient", "to"])?;
+        let to = self.ambient(keys.need("to", "20 degC")?)?;
+        let (law, _) =
+            self.laws.coefficient(keys.need("coefficient", "10 W/(m^2 K)")?, &[Role::Coefficient], &[])?;
+        Ok(Film { law, to })
+    }
+
+    fn radiation(&self, node: &Node) -> Result<Film> {
+        let keys = node.keys(&["emissivity", "to"])?;
+        let law = Law::Given(self.laws.values.value(keys.need("emissivity", "0.8")?, Kind::FRACTION)?);
+        Ok(Film { law, to: self.ambient(keys.need("to", "20 degC")?)? })
+    }
+
+    /// `earlier` are the boundaries above this one.
+    pub fn boundary(&self, name: &Node, entry: &Node, earlier: &[Boundary]) -> Result<Boundary> {
+        let keys = entry.keys(&["at", "temperature", "convection", "radiation", "stage"])?;
+        let groups = self
+            .sites
+            .groups(keys.get("at").unwrap_or(name), Wanted::Faces)
+            .map_err(|error| defaulted(error, &keys))?;
+        self.refuse_cut(name, &groups)?;
+        let convects = keys.at_most_one_of(&["temperature", "convection"])?.is_some();
+        if keys.at_most_one_of(&["temperature", "radiation"])?.is_none() && !convects {
+            let message =
+                format!("the boundary `{}` needs `temperature`, `convection` or `radiation`", name.text()?);
+            return Err(name.error(message).help("a surface that no entry names is insulated"));
+        }
+        let boundary = Boundary {
+            name: name.text()?.into(),
+            active: self.is_active(&keys)?,
+            groups,
+            temperature: keys.read("temperature", |node| self.laws.values.given(node, Kind::TEMPERATURE))?,
+            convection: keys.read("convection", |node| self.convection(node))?,
+            radiation: keys.read("radiation", |node| self.radiation(node))?,
+        };
+        let faces = |boundary: &Boundary| -> Vec<&[Face]> {
+            boundary.groups.iter().map(|&group| self.sites.mesh.groups[group].faces()).collect()
+        };
+        let overlaps = |other: &&Boundary| {
+            faces(other)
+                .iter()
+                .any(|theirs| faces(&boundary).concat().iter().any(|face| theirs.binary_search(face).is_ok()))
+        };
+        let both = |other: &Boundary, has: fn(&Boundary) -> bool| {
+            other.active && boundary.active && has(other) && has(&boundary)
+        };
+        if let Some(other) =
+            earlier.iter().filter(|other| both(other, |b| b.temperature.is_some())).find(overlaps)
+        {
+            let message = format!(
+                "`{}` and `{}` both fix the temperature of the same faces",
+                other.name, boundary.name
+            );
+            return Err(name.error(message).help("keep one of them, or give each a `stage`"));
+        }
+        if let Some(other) =
+            earlier.iter().filter(|other| both(other, |b| b.convection.is_some())).find(overlaps)
+        {
+            self.warnings.add(format!(
+                "the films `{}` and `{}` share faces, where both act",
+                other.name, boundary.name
+            ));
+        }
+        Ok(boundary)
+    }
+
+    /// Also returns the heat that the contact releases, as a source of the contact's name.
+    pub fn contact(&self, joint: usize, entry: &Node) -> Result<(Contact, Option<Source>)> {
+        let keys = entry.keys(CONTACT_KEYS)?;
+        let active = self.is_active(&keys)?;
+        let contact = match (keys.read("tied", Node::flag)?, keys.get("conductance")) {
+            (Some(true), None) => Contact { active, conductance: None, total: false },
+            (Some(true), Some(node)) => {
+                return Err(node
+                    .error("`tied` and `conductance` exclude each other")
+                    .help("keep one of them"));
+            }
+            _ => {
+                let node = keys
+                    .need("conductance", "3000 W/(m^2 K)")
+                    .map_err(|error| error.help("or `tied: true`, for no resistance"))?;
+                let (law, role) =
+                    self.laws.coefficient(node, &[Role::Coefficient, Role::Conductance], &[])?;
+                Contact { active, conductance: Some(law), total: role == Role::Conductance }
+            }
+        };
+        let heat = keys.read("heat", |node| {
+            let (keys, Release { law, spread, .. }) = self.release(node, &["power", "flux"], &["share"])?;
+            let share =
+                keys.read("share", |node| self.laws.values.constant(node, Kind::FRACTION))?.unwrap_or(0.5);
+            let sites = vec![
+                (Site::JointSide { joint, side: 0 }, share),
+                (Site::JointSide { joint, side: 1 }, 1.0 - share),
+            ];
+            Ok(Source { name: self.joints[joint].name.clone(), active, law, spread, sites })
+        })?;
+        Ok((contact, heat))
+    }
+}
+
+/// Explains an error about a site that came from the entry's own name.
+fn defaulted(error: crate::error::Error, keys: &Keys) -> crate::error::Error {
+    if keys.get("at").is_none() {
+        error.help("without `at`, the entry's own name is its site")
+    } else {
+        error
+    }
+}

@@ -1,0 +1,85 @@
+//! Standard error: warnings, logs and progress.
+
+use std::fmt::Debug;
+use std::io::Write;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use tracing::field::Field;
+use tracing::{Event, Level, Metadata, Subscriber};
+use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+
+use crate::text::short;
+
+const BAR_LENGTH: u64 = 1000;
+
+/// The progress line shows only on a terminal.
+#[derive(Clone)]
+pub(super) struct Terminal {
+    bar: ProgressBar,
+    printed: Level,
+    start: Instant,
+}
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the template is valid")
+}
+
+impl Terminal {
+    pub fn start(verbosity: u8, quiet: bool) -> Self {
+        let bar = if quiet {
+            ProgressBar::hidden()
+        } else {
+            ProgressBar::no_length().with_style(style("{spinner} {elapsed} {msg}"))
+        };
+        if !bar.is_hidden() {
+            bar.set_message("reading the case");
+            bar.enable_steady_tick(Duration::from_millis(150));
+        }
+        let printed = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(verbosity.min(2))];
+        let terminal = Self { bar, printed, start: Instant::now() };
+        // A program that has set up its own logging keeps it.
+        let _ =
+            tracing::subscriber::set_global_default(tracing_subscriber::registry().with(terminal.clone()));
+        terminal
+    }
+
+    pub fn show_time(&self, time: f64, end: f64) {
+        if end == 0.0 || self.bar.is_hidden() {
+            return;
+        }
+        if self.bar.length().is_none() {
+            self.bar.set_length(BAR_LENGTH);
+            self.bar.set_style(style("{spinner} {elapsed} [{bar:30}] {msg}"));
+        }
+        self.bar.set_position((time / end * BAR_LENGTH as f64) as u64);
+        self.bar.set_message(format!("{} of {} s", short(time), short(end)));
+    }
+
+    pub fn finish(&self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+impl<S: Subscriber> Layer<S> for Terminal {
+    fn enabled(&self, metadata: &Metadata, _: Context<S>) -> bool {
+        *metadata.level() <= self.printed.max(Level::INFO)
+    }
+
+    fn on_event(&self, event: &Event, _: Context<S>) {
+        let mut message = String::new();
+        event.record(&mut |_: &Field, value: &dyn Debug| message = format!("{value:?}"));
+        let level = *event.metadata().level();
+        if level <= self.printed {
+            let prefix = if level <= Level::WARN {
+                "warning:".into()
+            } else {
+                format!("[{:7.3} s]", self.start.elapsed().as_secs_f64())
+            };
+            let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{prefix} {message}"));
+        }
+        if level == Level::INFO {
+            self.bar.set_message(message);
+        }
+    }
+}

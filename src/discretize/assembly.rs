@@ -1,0 +1,173 @@
+//! Threaded assembly without locks. Each task owns a block of rows and visits every item that
+//! touches it, so each row gets its sums in the order of the items, whatever the number of threads.
+
+use rayon::prelude::*;
+
+use super::term::{Tally, Target};
+use crate::error::Result;
+use crate::lists::Lists;
+
+/// Which blocks of rows each item touches.
+pub(crate) struct Schedule {
+    /// A power of two, so that finding a row's block is a shift.
+    block_rows: usize,
+    masks: Vec<u64>,
+}
+
+/// One item's share of a term.
+#[derive(Default)]
+pub(crate) struct Local {
+    pub unknowns: Vec<u32>,
+    /// The first so many unknowns are the term's own side, whose heat is counted.
+    own: usize,
+    pub vector: Vec<f64>,
+    /// By rows. Empty where no Jacobian is wanted.
+    pub matrix: Vec<f64>,
+    wants_matrix: bool,
+    pub tally: Tally,
+}
+
+impl Local {
+    /// Sets everything to zero for the current `unknowns`.
+    #[inline]
+    pub fn clear(&mut self, own: usize) {
+        let count = self.unknowns.len();
+        (self.own, self.tally) = (own, Tally::default());
+        self.vector.clear();
+        self.vector.resize(count, 0.0);
+        self.matrix.clear();
+        self.matrix.resize(if self.wants_matrix { count * count } else { 0 }, 0.0);
+    }
+
+    #[inline]
+    pub fn start(&mut self, unknowns: &[u32], own: usize) {
+        self.unknowns.clear();
+        self.unknowns.extend_from_slice(unknowns);
+        self.clear(own);
+    }
+
+    pub fn wants_matrix(&self) -> bool {
+        self.wants_matrix
+    }
+
+    /// vector += factor test
+    #[inline]
+    pub fn add_vector(&mut self, factor: f64, test: &[f64]) {
+        self.vector.iter_mut().zip(test).for_each(|(entry, test)| *entry += factor * test);
+    }
+
+    /// matrix += factor test trialᵀ
+    #[inline]
+    pub fn add_matrix(&mut self, factor: f64, test: &[f64], trial: &[f64]) {
+        if factor != 0.0 {
+            for (row, test) in self.matrix.chunks_exact_mut(self.unknowns.len()).zip(test) {
+                row.iter_mut().zip(trial).for_each(|(entry, trial)| *entry += factor * test * trial);
+            }
+        }
+    }
+}
+
+/// The rows that one task owns.
+struct Block<'a> {
+    first: usize,
+    vector: &'a mut [f64],
+    matrix: Option<(&'a Lists, &'a mut [f64])>,
+    heat_slope: Option<&'a mut [f64]>,
+}
+
+impl Block<'_> {
+    #[inline]
+    fn scatter(&mut self, local: &Local, scale: f64) {
+        let count = local.unknowns.len();
+        for (i, &unknown) in local.unknowns.iter().enumerate() {
+            let row = unknown as usize;
+            let Some(entry) = self.vector.get_mut(row.wrapping_sub(self.first)) else { continue };
+            *entry += local.vector[i];
+            let Some((pattern, values)) = &mut self.matrix else { continue };
+            let columns = &pattern[row];
+            let values = &mut values[pattern.starts[row] - pattern.starts[self.first]..][..columns.len()];
+            for (column, value) in local.unknowns.iter().zip(&local.matrix[i * count..]) {
+                let at = columns.partition_point(|other| other < column);
+                debug_assert_eq!(columns[at], *column);
+                values[at] += scale * value;
+            }
+            if let Some(slopes) = &mut self.heat_slope {
+                slopes[row - self.first] += (0..local.own).map(|k| local.matrix[k * count + i]).sum::<f64>();
+            }
+        }
+    }
+}
+
+impl Schedule {
+    /// `unknowns` lists those of an item.
+    pub fn new(rows: usize, items: usize, unknowns: impl Fn(usize, &mut Vec<u32>) + Sync) -> Self {
+        // An item on the edge of a block is computed twice, so blocks are as large as balance allows.
+        let block_rows = (rows / 32).max((rows / 8).clamp(2048, 65536)).next_power_of_two();
+        let shift = block_rows.trailing_zeros();
+        let mask = |list: &mut Vec<u32>, item| {
+            list.clear();
+            unknowns(item, list);
+            list.iter().fold(0, |mask, &row| mask | 1_u64 << (row >> shift))
+        };
+        Self {
+            block_rows,
+            masks: (0..items).into_par_iter().with_min_len(4096).map_init(Vec::new, mask).collect(),
+        }
+    }
+
+    /// Adds what `kernel` makes of each item. `Scratch` is kept from one item to the next.
+    pub fn assemble<Scratch: Default>(
+        &self,
+        target: &mut Target,
+        kernel: impl Fn(usize, &mut Scratch, &mut Local) -> Result<()> + Sync,
+    ) -> Result<Tally> {
+        let pattern = target.matrix.as_ref().map(|matrix| matrix.pattern().clone());
+        let mut values = target.matrix.as_mut().map(|matrix| &mut matrix.values[..]);
+        let mut slopes = target.heat_slope.as_mut().map(|slopes| slopes.chunks_mut(self.block_rows));
+        let mut blocks = Vec::new();
+        for (vector, first) in target.vector.chunks_mut(self.block_rows).zip((0..).step_by(self.block_rows)) {
+            let matrix = pattern.as_deref().zip(values.as_mut()).and_then(|(pattern, rest)| {
+                Some((
+                    pattern,
+                    rest.split_off_mut(..pattern.starts[first + vector.len()] - pattern.starts[first])?,
+                ))
+            });
+            blocks.push(Block {
+                first,
+                vector,
+                matrix,
+                heat_slope: slopes.as_mut().and_then(Iterator::next),
+            });
+        }
+        let scale = target.scale;
+        let tallies = blocks.into_par_iter().with_max_len(1).enumerate().map(|(index, mut block)| {
+            let mut local = Local { wants_matrix: block.matrix.is_some(), ..Local::default() };
+            let (mut scratch, mut tally) = (Scratch::default(), Tally::default());
+            for (item, mask) in self.masks.iter().enumerate().filter(|(_, mask)| *mask >> index & 1 == 1) {
+                kernel(item, &mut scratch, &mut local)?;
+                block.scatter(&local, scale);
+                if mask.trailing_zeros() as usize == index {
+                    tally = tally + Tally { heat: local.vector[..local.own].iter().sum(), ..local.tally };
+                }
+            }
+            Ok(tally)
+        });
+        tallies
+            .collect::<Vec<Result<Tally>>>()
+            .into_iter()
+            .try_fold(Tally::default(), |sum, tally| Ok(sum + tally?))
+    }
+}
+
+/// The vector that `kernel` assembles, over `rows` unknowns.
+pub(crate) fn assemble_vector<Scratch: Default>(
+    schedule: &Schedule,
+    rows: usize,
+    kernel: impl Fn(usize, &mut Scratch, &mut Local) -> Result<()> + Sync,
+) -> Result<Vec<f64>> {
+    let mut vector = vec![0.0; rows];
+    let mut target =
+        Target { vector: &mut vector, matrix: None, rank_one: &mut Vec::new(), scale: 1.0, heat_slope: None };
+    schedule.assemble(&mut target, kernel)?;
+    Ok(vector)
+}

@@ -1,0 +1,82 @@
+//! Conduction in one part: ∫ ∇v · k ∇T.
+
+use super::gradient::Gradients;
+use crate::discretize::anchors::Anchors;
+use crate::discretize::assembly::{Local, Schedule};
+use crate::discretize::space::Space;
+use crate::discretize::term::{Behaviour, State, Tally, Target, Term};
+use crate::error::Result;
+use crate::model::{Geometry, Model};
+use crate::physics::Conductivity;
+use crate::vector3::{dot, scale};
+
+pub(crate) struct Conduction<'a> {
+    model: &'a Model,
+    cells: &'a [u32],
+    conductivity: &'a Conductivity,
+    schedule: Schedule,
+}
+
+impl<'a> Conduction<'a> {
+    pub fn new(space: &'a Space, part: usize, conductivity: &'a Conductivity) -> Self {
+        let (model, cells) = (space.model, space.model.part_cells(part));
+        let schedule = Schedule::new(space.size, cells.len(), |item, list| {
+            list.extend(&model.mesh.cells[cells[item] as usize])
+        });
+        Self { model, cells, conductivity, schedule }
+    }
+
+    fn integrate(
+        &self,
+        cell: usize,
+        state: &State,
+        gradients: &mut Gradients,
+        local: &mut Local,
+    ) -> Result<()> {
+        let (nodes, mapping) = (&self.model.mesh.cells[cell], self.model.mesh.cell(cell));
+        let (element, dependence) = (mapping.kind.element(), self.conductivity.dependence());
+        local.start(nodes, 0);
+        let affine = mapping.is_affine().then(|| mapping.frame(&element.rule[0].basis));
+        let axisymmetric = self.model.geometry == Geometry::Axisymmetric;
+        for point in if affine.is_some() && !axisymmetric { &element.light_rule } else { &element.rule } {
+            let frame = affine.unwrap_or_else(|| mapping.frame(&point.basis));
+            let position =
+                if dependence.position || axisymmetric { mapping.position(&point.basis) } else { [0.0; 3] };
+            let rise =
+                if dependence.temperature { state.interpolate(nodes, point.basis.values()) } else { 0.0 };
+            let [conductivity, slope] = self.conductivity.at(&state.sample(position, rise))?;
+            let weight = point.weight * frame.determinant * self.model.geometry.depth(position);
+            gradients.set(&frame, &point.basis);
+            let gradient = gradients.of_field(nodes, state.rise);
+            gradients.add_along(scale(conductivity.times(gradient), weight), &mut local.vector);
+            let warming = scale(slope.times(gradient), weight);
+            for (i, row) in local.matrix.chunks_exact_mut(nodes.len()).enumerate() {
+                gradients.add_along(scale(conductivity.times(gradients.at(i)), weight), row);
+                if dependence.temperature {
+                    let factor = dot(gradients.at(i), warming);
+                    row.iter_mut()
+                        .zip(point.basis.values())
+                        .for_each(|(entry, value)| *entry += factor * value);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Term for Conduction<'_> {
+    fn behaviour(&self) -> Behaviour {
+        let dependence = self.conductivity.dependence();
+        Behaviour { unsymmetric: dependence.temperature, ..Behaviour::of_coefficient(dependence) }
+    }
+
+    fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
+        self.schedule.assemble(target, |item, gradients, local| {
+            self.integrate(self.cells[item] as usize, state, gradients, local)
+        })
+    }
+
+    fn anchor(&self, _: f64, anchors: &mut Anchors) {
+        self.cells.iter().for_each(|&cell| anchors.join(&self.model.mesh.cells[cell as usize]));
+    }
+}

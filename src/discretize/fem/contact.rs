@@ -1,0 +1,324 @@
+//! Heat across a joint.
+//!
+//! A soft joint passes q = h [T], where [T] is the jump. A stiff one would lock meshes that do not
+//! match and stall multigrid, so it takes Nitsche's form for a resistance R = 1/h (Juntunen and
+//! Stenberg 2009), with σ the flux that the gradients on both sides give:
+//!
+//! ```text
+//! q = ([T] + ε σ) / (R + ε),   and the term   ∫ q [v] + ε / (R + ε) ([T] - R σ(T)) σ(v)
+//! ```
+//!
+//! The exact field satisfies it for any ε. ε tops R up to a fraction of a cell's own resistance, so
+//! that no joint, even a tied one, is stiffer than the cells beside it.
+
+use std::sync::Arc;
+
+use super::gradient::Gradients;
+use crate::discretize::anchors::Anchors;
+use crate::discretize::assembly::{Local, Schedule};
+use crate::discretize::pairing::{Pairing, Piece};
+use crate::discretize::region::Support;
+use crate::discretize::source::SourceTerm;
+use crate::discretize::space::{Extent, Space};
+use crate::discretize::term::{Behaviour, State, Tally, Target, Term};
+use crate::error::Result;
+use crate::mesh::{Face, Mapping, Mesh};
+use crate::model::{Contact, Model, Site, Stage};
+use crate::physics::{Law, Workings};
+use crate::units::{Dependence, Sample};
+use crate::vector3::{Vector3, dot, scale};
+
+/// The share of the trace inequality's bound that ε may reach; a cell may have three faces in joints.
+const STABLE_SHARE: f64 = 0.25;
+
+/// Appends the unknowns of both sides, and returns how many the first has.
+pub(crate) fn piece_unknowns(mesh: &Mesh, piece: &Piece, stiff: bool, list: &mut Vec<u32>) -> usize {
+    let lengths = piece.faces.map(|face| {
+        if stiff {
+            list.extend(&mesh.cells[face.cell as usize])
+        } else {
+            list.extend(mesh.face_nodes(face))
+        }
+        list.len()
+    });
+    lengths[0]
+}
+
+/// A length d for which d ∫ (∂v/∂n)² over the face stays below ∫ |∇v|² over its cell.
+pub(crate) fn trace_depth(mesh: &Mesh, face: Face) -> f64 {
+    let measure = |mapping: &Mapping| -> f64 {
+        mapping
+            .kind
+            .element()
+            .light_rule
+            .iter()
+            .map(|point| point.weight * mapping.frame(&point.basis).determinant)
+            .sum()
+    };
+    let cell = mesh.cell(face.cell as usize);
+    let constant = match (cell.kind.is_quadratic(), cell.kind.shape().is_simplex()) {
+        (false, true) => 1.0,
+        (false, false) => 1.5,
+        (true, true) => 3.0,
+        (true, false) => 5.0,
+    };
+    STABLE_SHARE * measure(&cell) / measure(&mesh.face(face)) / constant
+}
+
+/// Whether any stage makes the joint as stiff as its cells. Either form is right for any joint.
+pub(crate) fn is_stiff(model: &Model, joint: usize, pairing: &Pairing, datum: f64) -> bool {
+    let stiff_in = |stage: &Stage, piece: &Piece| -> Result<bool> {
+        let contact = &stage.contacts[joint];
+        let Some(law) = contact.conductance.as_ref().filter(|law| !law.dependence().time) else {
+            return Ok(true);
+        };
+        let (position, normal) = model.mesh.face(piece.faces[0]).centre_and_normal();
+        let sample = Sample { time: 0.0, position, temperature: datum };
+        let mut resistance = 0.0;
+        for face in piece.faces {
+            let [k, _] =
+                stage.materials[model.part_of[face.cell as usize] as usize].conductivity()?.at(&sample)?;
+            resistance += trace_depth(&model.mesh, face) / dot(normal, k.times(normal));
+        }
+        Ok(law.at(&sample.into(), false)?.value / if contact.total { pairing.paired[0] } else { 1.0 }
+            * resistance
+            > 1.0)
+    };
+    let spread = || pairing.pieces.iter().step_by(pairing.pieces.len().div_ceil(500));
+    model.stages.iter().any(|stage| spread().any(|piece| stiff_in(stage, piece).unwrap_or(true)))
+}
+
+pub(crate) struct ContactTerm<'a> {
+    model: &'a Model,
+    stage: &'a Stage,
+    contact: &'a Contact,
+    pairing: &'a Pairing,
+    stiff: bool,
+    schedule: Schedule,
+    /// Both sides, if the law is a plug-in.
+    extents: Vec<Extent>,
+    /// The sources on a stiff joint's faces, which the gradients carry but the joint does not.
+    releases: Vec<Release<'a>>,
+    behaviour: Behaviour,
+}
+
+struct Release<'a> {
+    source: Arc<SourceTerm<'a>>,
+    site: usize,
+    side: usize,
+    /// Whether it covers each piece.
+    covers: Vec<bool>,
+}
+
+/// One side of a piece at one point.
+#[derive(Default, Clone, Copy)]
+struct SidePoint {
+    position: Vector3,
+    rise: f64,
+    /// What the side's cell adds to the largest stable ε, m² K/W.
+    resistance: f64,
+}
+
+/// At one point, for each unknown: its weight in the mean temperature, in the jump, and in σ.
+#[derive(Default)]
+struct Scratch {
+    mean: Vec<f64>,
+    jump: Vec<f64>,
+    flux: Vec<f64>,
+    gradients: Gradients,
+}
+
+impl<'a> ContactTerm<'a> {
+    pub(in crate::discretize) fn new(
+        space: &'a Space,
+        stage: &'a Stage,
+        joint: usize,
+        sources: &[Arc<SourceTerm<'a>>],
+    ) -> Result<Self> {
+        let (model, contact, pairing, stiff) =
+            (space.model, &stage.contacts[joint], &space.pairings[joint], space.stiff[joint]);
+        let mut dependence = contact.conductance.as_ref().map_or(Dependence::default(), Law::dependence);
+        let unsymmetric = dependence.temperature;
+        let mut releases = Vec::new();
+        for side in (0..2).filter(|_| stiff) {
+            for face in &model.joints[joint].sides[side] {
+                dependence = dependence
+                    | stage.materials[model.part_of[face.cell as usize] as usize]
+                        .conductivity()?
+                        .dependence();
+            }
+            for (source, site) in sources
+                .iter()
+                .flat_map(|source| (0..source.source.sites.len()).map(move |site| (source, site)))
+            {
+                let covers: Vec<bool> =
+                    match (&source.source.sites[site].0, space.support(&source.source.sites[site].0)) {
+                        (_, Support::Faces(faces)) => pairing
+                            .pieces
+                            .iter()
+                            .map(|piece| faces.binary_search(&piece.faces[side]).is_ok())
+                            .collect(),
+                        (own, _) => vec![*own == Site::JointSide { joint, side }; pairing.pieces.len()],
+                    };
+                if covers.contains(&true) {
+                    dependence = dependence | source.source.law.dependence();
+                    releases.push(Release { source: source.clone(), site, side, covers });
+                }
+            }
+        }
+        let schedule = Schedule::new(space.size, pairing.pieces.len(), |item, list| {
+            piece_unknowns(&model.mesh, &pairing.pieces[item], stiff, list);
+        });
+        let sides = (0..2).filter(|_| matches!(contact.conductance, Some(Law::Model(_))));
+        let extents = sides.map(|side| space.extent(&Site::JointSide { joint, side })).collect();
+        let behaviour = Behaviour { unsymmetric, ..Behaviour::of_coefficient(dependence) };
+        Ok(Self { model, stage, contact, pairing, stiff, schedule, extents, releases, behaviour })
+    }
+
+    /// Fills one side's `range` of the scratch vectors; its flux points from the first side to the second.
+    fn side_point(
+        &self,
+        state: &State,
+        side: &Side,
+        at: Vector3,
+        unknowns: &[u32],
+        scratch: &mut Scratch,
+    ) -> Result<SidePoint> {
+        let range = side.range.clone();
+        let on_face = side.mapping.kind.element().basis(at);
+        let mut point = SidePoint { position: side.mapping.position(&on_face), ..SidePoint::default() };
+        let in_cell = side.cell.as_ref().map(|(cell, _)| {
+            let element = cell.kind.element();
+            element.basis(element.point_of_face(usize::from(side.face.side), at))
+        });
+        let values = in_cell.as_ref().unwrap_or(&on_face).values();
+        point.rise = state.interpolate(&unknowns[range.clone()], values);
+        for (i, value) in range.clone().zip(values) {
+            (scratch.mean[i], scratch.jump[i], scratch.flux[i]) = (0.5 * value, side.sign * value, 0.0);
+        }
+        if let Some(((cell, depth), basis)) = side.cell.as_ref().zip(in_cell.as_ref()) {
+            let material = &self.stage.materials[self.model.part_of[side.face.cell as usize] as usize];
+            let [conductivity, _] = material.conductivity()?.at(&state.sample(point.position, point.rise))?;
+            let normal = side.mapping.normal(&side.mapping.frame(&on_face));
+            let conormal = conductivity.times(normal);
+            point.resistance = depth / dot(normal, conormal);
+            scratch.gradients.set(&cell.frame(basis), basis);
+            scratch
+                .gradients
+                .add_along(scale(conormal, -side.sign * point.resistance), &mut scratch.flux[range]);
+        }
+        Ok(point)
+    }
+
+    fn integrate(
+        &self,
+        item: usize,
+        state: &State,
+        densities: &[impl Fn(usize, Vector3, f64) -> Result<f64>],
+        scratch: &mut Scratch,
+        local: &mut Local,
+    ) -> Result<()> {
+        let (mesh, piece) = (&self.model.mesh, &self.pairing.pieces[item]);
+        local.unknowns.clear();
+        let own = piece_unknowns(mesh, piece, self.stiff, &mut local.unknowns);
+        let count = local.unknowns.len();
+        local.clear(own);
+        [&mut scratch.mean, &mut scratch.jump, &mut scratch.flux]
+            .into_iter()
+            .for_each(|vector| vector.resize(count, 0.0));
+        let sides = [(0, 0..own, 1.0), (1, own..count, -1.0)].map(|(side, range, sign)| {
+            let face: Face = piece.faces[side];
+            let cell = self.stiff.then(|| (mesh.cell(face.cell as usize), trace_depth(mesh, face)));
+            Side { face, mapping: mesh.face(face), cell, range, sign }
+        });
+        let per_area = if self.contact.total { self.pairing.paired[0].recip() } else { 1.0 };
+        for point in &piece.points {
+            let a = self.side_point(state, &sides[0], point.on(0), &local.unknowns, scratch)?;
+            let b = self.side_point(state, &sides[1], point.on(1), &local.unknowns, scratch)?;
+            let (jump, stable) = (a.rise - b.rise, a.resistance + b.resistance);
+            let conditions = state.sample(a.position, 0.5 * (a.rise + b.rise)).into();
+            let response = self
+                .contact
+                .conductance
+                .as_ref()
+                .map(|law| law.at(&conditions, local.wants_matrix()))
+                .transpose()?;
+            let conductance = response.map_or(f64::INFINITY, |response| response.value * per_area);
+            let conductance_slope =
+                response.map_or(0.0, |response| (response.slope + response.ambient_slope) * per_area);
+            if response.is_some() {
+                local.tally.conductance += point.weight * conductance;
+                local.tally.area += point.weight;
+            }
+            let Scratch { mean, jump: jumps, flux, .. } = scratch;
+            if !self.stiff || conductance * stable <= 1.0 {
+                local.add_vector(point.weight * conductance * jump, jumps);
+                local.add_matrix(point.weight * conductance, jumps, jumps);
+                local.add_matrix(point.weight * conductance_slope * jump, jumps, mean);
+                continue;
+            }
+            flux.iter_mut().for_each(|entry| *entry /= stable);
+            let mut sigma = state.interpolate(&local.unknowns, flux);
+            for (release, density) in
+                self.releases.iter().zip(densities).filter(|(release, _)| release.covers[item])
+            {
+                let at = [a, b][release.side];
+                sigma += sides[release.side].sign * at.resistance / stable
+                    * density(release.site, at.position, at.rise)?;
+            }
+            let (resistance, weight) = (conductance.recip(), point.weight / stable);
+            let epsilon = stable - resistance;
+            local.add_vector(weight * (jump + epsilon * sigma), jumps);
+            local.add_vector(weight * epsilon * (jump - resistance * sigma), flux);
+            local.add_matrix(weight, jumps, jumps);
+            local.add_matrix(weight * epsilon, jumps, flux);
+            local.add_matrix(weight * epsilon, flux, jumps);
+            local.add_matrix(-weight * epsilon * resistance, flux, flux);
+            let softening = -weight * conductance_slope * resistance * resistance;
+            local.add_matrix(-softening * sigma, jumps, mean);
+            local.add_matrix(-softening * (jump + (epsilon - resistance) * sigma), flux, mean);
+        }
+        Ok(())
+    }
+}
+
+struct Side {
+    face: Face,
+    mapping: Mapping,
+    /// Of a stiff joint: the cell and its trace depth.
+    cell: Option<(Mapping, f64)>,
+    /// Its unknowns among the piece's.
+    range: std::ops::Range<usize>,
+    /// Its sign in the jump.
+    sign: f64,
+}
+
+impl Term for ContactTerm<'_> {
+    fn behaviour(&self) -> Behaviour {
+        self.behaviour
+    }
+
+    fn exchanges(&self) -> bool {
+        true
+    }
+
+    fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
+        let densities: Vec<_> = self.releases.iter().map(|release| release.source.densities(state)).collect();
+        self.schedule
+            .assemble(target, |item, scratch, local| self.integrate(item, state, &densities, scratch, local))
+    }
+
+    fn anchor(&self, time: f64, anchors: &mut Anchors) {
+        if !self.contact.conductance.as_ref().is_some_and(|law| law.vanishes(time)) {
+            let first_node = |face: Face| self.model.mesh.cells[face.cell as usize][0];
+            self.pairing.pieces.iter().for_each(|piece| anchors.join(&piece.faces.map(first_node)));
+        }
+    }
+
+    fn workings(&self, state: &State) -> Option<Workings> {
+        let [a, b] = &self.extents[..] else { return None };
+        let position = self.model.mesh.face(self.pairing.pieces[0].faces[0]).centre_and_normal().0;
+        let rise = 0.5 * (a.weights.dot(state.rise) + b.weights.dot(state.rise));
+        self.contact.conductance.as_ref()?.workings(state.sample(position, rise).into())
+    }
+}

@@ -1,0 +1,130 @@
+//! Gradients of shape functions and of the field.
+
+use crate::discretize::assembly::{Schedule, assemble_vector};
+use crate::discretize::term::State;
+use crate::error::Result;
+use crate::mesh::{Basis, Face, Frame, MOST_NODES, Shape};
+use crate::model::{Model, Stage};
+use crate::vector3::{Vector3, combine, dot, scale};
+
+/// The gradients of a cell's shape functions at one point, by component for the vector units.
+#[derive(Default)]
+pub(crate) struct Gradients([[f64; MOST_NODES]; 3]);
+
+impl Gradients {
+    #[inline]
+    pub fn set(&mut self, frame: &Frame, basis: &Basis) {
+        let inverse = frame.inverse();
+        for (i, reference) in basis.gradients().iter().enumerate() {
+            [self.0[0][i], self.0[1][i], self.0[2][i]] = combine(reference, &inverse);
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, node: usize) -> Vector3 {
+        [self.0[0][node], self.0[1][node], self.0[2][node]]
+    }
+
+    /// Taken from differences, so that an even field has exactly none.
+    #[inline]
+    pub fn of_field(&self, nodes: &[u32], field: &[f64]) -> Vector3 {
+        let first = field[nodes[0] as usize];
+        nodes.iter().enumerate().fold([0.0; 3], |sum, (i, &node)| {
+            crate::vector3::add_scaled(sum, field[node as usize] - first, self.at(i))
+        })
+    }
+
+    /// Adds to each entry its shape function's gradient times `direction`.
+    #[inline]
+    pub fn add_along(&self, direction: Vector3, entries: &mut [f64]) {
+        let [x, y, z] = &self.0;
+        for (((entry, x), y), z) in entries.iter_mut().zip(x).zip(y).zip(z) {
+            *entry += direction[0] * x + direction[1] * y + direction[2] * z;
+        }
+    }
+}
+
+/// -k ∇T at a point of a cell.
+fn flux_at(
+    model: &Model,
+    stage: &Stage,
+    state: &State,
+    cell: usize,
+    cell_map: &crate::mesh::Mapping,
+    basis: &Basis,
+) -> Result<Vector3> {
+    let nodes = &model.mesh.cells[cell];
+    let first = state.rise[nodes[0] as usize];
+    let along_axes = nodes.iter().zip(basis.gradients()).fold([0.0; 3], |sum, (&node, &gradient)| {
+        crate::vector3::add_scaled(sum, state.rise[node as usize] - first, gradient)
+    });
+    let gradient = combine(&along_axes, &cell_map.frame(basis).inverse());
+    let sample = state.sample(cell_map.position(basis), state.interpolate(nodes, basis.values()));
+    let [conductivity, _] = stage.materials[model.part_of[cell] as usize].conductivity()?.at(&sample)?;
+    Ok(scale(conductivity.times(gradient), -1.0))
+}
+
+/// The heat that the gradient leads in through a face at each of its nodes, and the face's area.
+pub(crate) fn face_inflows(
+    model: &Model,
+    stage: &Stage,
+    state: &State,
+    face: Face,
+) -> Result<(Vec<f64>, f64)> {
+    let (mapping, cell) = (model.mesh.face(face), model.mesh.cell(face.cell as usize));
+    let element = cell.kind.element();
+    let (mut inflows, mut area) = (vec![0.0; mapping.kind.nodes()], 0.0);
+    for point in &mapping.kind.element().rule {
+        let frame = mapping.frame(&point.basis);
+        let weight = point.weight * frame.determinant * model.geometry.depth(mapping.position(&point.basis));
+        let inside = element.basis(element.point_of_face(usize::from(face.side), point.at));
+        let outward =
+            dot(flux_at(model, stage, state, face.cell as usize, &cell, &inside)?, mapping.normal(&frame));
+        inflows
+            .iter_mut()
+            .zip(point.basis.values())
+            .for_each(|(inflow, value)| *inflow -= weight * outward * value);
+        area += weight;
+    }
+    Ok((inflows, area))
+}
+
+/// At each node, the mean over the cells round it of what `value` gives for a cell and the shape
+/// functions at that node. The result has N entries for each node.
+pub(crate) fn nodal_mean<const N: usize>(
+    model: &Model,
+    value: impl Fn(usize, &crate::mesh::Mapping, &Basis) -> Result<[f64; N]> + Sync,
+) -> Result<Vec<[f64; N]>> {
+    let (mesh, width) = (&model.mesh, N + 1);
+    let list = |cell: usize, list: &mut Vec<u32>| {
+        list.extend(
+            mesh.cells[cell].iter().flat_map(|&node| (0..width as u32).map(move |k| node * width as u32 + k)),
+        );
+    };
+    let schedule = Schedule::new(width * mesh.points.len(), mesh.kinds.len(), list);
+    let sums = assemble_vector(&schedule, width * mesh.points.len(), |cell, (): &mut (), local| {
+        local.unknowns.clear();
+        list(cell, &mut local.unknowns);
+        local.clear(0);
+        let mapping = mesh.cell(cell);
+        let element = mapping.kind.element();
+        for (node, entries) in local.vector.chunks_exact_mut(width).enumerate() {
+            // The gradient has no limit at a pyramid's apex, nor at a corner whose angle is flat.
+            let apex = mapping.kind.shape() == Shape::Pyramid && node == 4;
+            let at_node = if apex { None } else { Some(value(cell, &mapping, &element.at_nodes[node])?) };
+            let found = match at_node.filter(|found| found.iter().all(|entry| entry.is_finite())) {
+                Some(found) => found,
+                None => value(cell, &mapping, &element.basis(element.centre))?,
+            };
+            entries[..N].copy_from_slice(&found);
+            entries[N] = 1.0;
+        }
+        Ok(())
+    })?;
+    Ok(sums.chunks_exact(width).map(|sum| std::array::from_fn(|k| sum[k] / sum[N])).collect())
+}
+
+/// -k ∇T at the nodes, W/m².
+pub(crate) fn heat_flux(model: &Model, stage: &Stage, state: &State) -> Result<Vec<Vector3>> {
+    nodal_mean(model, |cell, mapping, basis| flux_at(model, stage, state, cell, mapping, basis))
+}

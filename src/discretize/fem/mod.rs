@@ -1,0 +1,12 @@
+//! The terms that need the gradients of finite elements.
+
+mod conduction;
+mod contact;
+mod corners;
+mod gradient;
+
+pub(super) use conduction::Conduction;
+pub(super) use contact::{ContactTerm, is_stiff, piece_unknowns};
+pub(super) use corners::from_corners;
+pub(super) use gradient::face_inflows;
+pub(crate) use gradient::heat_flux;

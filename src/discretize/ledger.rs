@@ -1,0 +1,101 @@
+//! The named heat flows that a run reports.
+
+use super::term::Tally;
+use crate::model::Model;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Section {
+    Sources,
+    Boundaries,
+    Contacts,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Account {
+    pub section: Section,
+    pub name: String,
+}
+
+/// Where a term's heat is booked.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Booking {
+    pub account: usize,
+    /// The heat leaves the model, and does not just move within it.
+    pub external: bool,
+}
+
+/// The heat flows at one instant, W.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Flows {
+    /// For each account, with the sign that results give it.
+    pub heat: Vec<f64>,
+    /// For each account that has one, the mean film coefficient, W/(m² K).
+    pub coefficients: Vec<Option<f64>>,
+    /// Into the model, net.
+    pub inflow: f64,
+    /// The sum of the magnitudes of what enters and what leaves.
+    pub gross: f64,
+}
+
+impl Section {
+    pub const ALL: [Self; 3] = [Self::Sources, Self::Boundaries, Self::Contacts];
+
+    /// What follows an account's name in the history, where two sections may use one name.
+    pub fn column(self) -> &'static str {
+        match self {
+            Self::Sources => " source",
+            Self::Boundaries => " boundary",
+            Self::Contacts => " contact",
+        }
+    }
+
+    /// Its key in a case and in the summary.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Sources => "sources",
+            Self::Boundaries => "boundaries",
+            Self::Contacts => "contacts",
+        }
+    }
+
+    /// Results count heat into the model, but across a contact from its first side to its second.
+    fn sign_of_leaving(self) -> f64 {
+        if self == Self::Contacts { 1.0 } else { -1.0 }
+    }
+}
+
+impl Account {
+    /// Section by section, in the case's order.
+    pub fn all(model: &Model) -> Vec<Self> {
+        let stage = &model.stages[0];
+        let sources = stage.sources.iter().map(|source| (Section::Sources, &source.name));
+        let boundaries = stage.boundaries.iter().map(|boundary| (Section::Boundaries, &boundary.name));
+        let contacts = model.joints.iter().map(|joint| (Section::Contacts, &joint.name));
+        sources
+            .chain(boundaries)
+            .chain(contacts)
+            .map(|(section, name)| Self { section, name: name.clone() })
+            .collect()
+    }
+}
+
+impl Flows {
+    pub(super) fn new(accounts: &[Account], entries: impl Iterator<Item = (Booking, Tally)>) -> Self {
+        let mut flows = Self {
+            heat: vec![0.0; accounts.len()],
+            coefficients: vec![None; accounts.len()],
+            ..Self::default()
+        };
+        for (Booking { account, external }, tally) in entries {
+            flows.heat[account] += accounts[account].section.sign_of_leaving() * tally.heat;
+            if tally.area > 0.0 {
+                flows.coefficients[account] = Some(tally.conductance / tally.area);
+            }
+            if external {
+                flows.inflow -= tally.heat;
+                flows.gross += tally.heat.abs();
+            }
+        }
+        flows
+    }
+}

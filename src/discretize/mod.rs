@@ -1,0 +1,25 @@
+//! From a model to dH(T)/dt + R(T, t) = 0 over one vector of unknowns.
+//!
+//! An unknown is a temperature's rise above a datum near the solution, so that a small rise keeps
+//! all its digits. R is the heat that leaves each unknown, in W.
+
+mod anchors;
+mod assembly;
+mod exchange;
+pub(crate) mod fem;
+mod fixed;
+mod ledger;
+mod pairing;
+mod pattern;
+mod region;
+mod source;
+mod space;
+mod storage;
+mod sum;
+mod system;
+mod term;
+
+pub(crate) use ledger::{Account, Flows, Section};
+pub(crate) use space::{Extent, Space};
+pub(crate) use system::{Evaluation, Jacobian, System};
+pub(crate) use term::State;

@@ -1,0 +1,97 @@
+//! A sum of terms, of which the constant ones are assembled once.
+
+use std::sync::Arc;
+
+use super::term::{Behaviour, State, Tally, Target, Term};
+use crate::error::Result;
+use crate::linalg::{Matrix, RankOne, SparseVector, vector};
+use crate::lists::Lists;
+
+pub(super) struct Sum<'a> {
+    pattern: Arc<Lists>,
+    /// The constant terms are `matrix` × rise + `diagonal` × rise + `load`. Each may be absent or empty.
+    pub matrix: Option<Matrix>,
+    pub diagonal: Vec<f64>,
+    load: Vec<f64>,
+    entries: Vec<Entry<'a>>,
+    pub behaviour: Behaviour,
+}
+
+struct Entry<'a> {
+    term: Arc<dyn Term + Send + 'a>,
+    /// Of a constant term: its tally at no rise, and the slope of its heat.
+    folded: Option<(Tally, SparseVector)>,
+}
+
+impl<'a> Sum<'a> {
+    pub fn new(pattern: Arc<Lists>) -> Self {
+        Self {
+            pattern,
+            matrix: None,
+            diagonal: Vec::new(),
+            load: Vec::new(),
+            entries: Vec::new(),
+            behaviour: Behaviour::default(),
+        }
+    }
+
+    /// `at_rest` has no rise anywhere.
+    pub fn push(&mut self, term: Arc<dyn Term + Send + 'a>, at_rest: &State) -> Result<()> {
+        let (behaviour, size) = (term.behaviour(), self.pattern.len());
+        self.behaviour = self.behaviour | behaviour;
+        let mut folded = None;
+        if behaviour.is_constant() && term.is_worth_folding() {
+            let mut slope = vec![0.0; if term.exchanges() { size } else { 0 }];
+            self.load.resize(size, 0.0);
+            let matrix = Some(self.matrix.get_or_insert_with(|| Matrix::zeros(self.pattern.clone())));
+            let heat_slope = term.exchanges().then_some(&mut slope[..]);
+            let mut target =
+                Target { vector: &mut self.load, matrix, rank_one: &mut Vec::new(), scale: 1.0, heat_slope };
+            folded = Some((term.add(at_rest, &mut target)?, SparseVector::from_dense(&slope)));
+        }
+        self.entries.push(Entry { term, folded });
+        Ok(())
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &(dyn Term + Send + 'a)> {
+        self.entries.iter().map(|entry| &*entry.term)
+    }
+
+    /// Whether `matrix` is the whole Jacobian.
+    pub fn is_folded(&self) -> bool {
+        self.diagonal.is_empty() && self.entries.iter().all(|entry| entry.folded.is_some())
+    }
+
+    /// Sets `vector`, and returns each term's tally.
+    pub fn evaluate(&self, state: &State, vector: &mut [f64]) -> Result<Vec<Tally>> {
+        let local = |i: usize| {
+            self.load.get(i).unwrap_or(&0.0) + self.diagonal.get(i).map_or(0.0, |d| d * state.rise[i])
+        };
+        match &self.matrix {
+            Some(matrix) => matrix.multiply_with(state.rise, vector, |i, _, product| product + local(i)),
+            None => vector::update(vector, |i, _| local(i)),
+        }
+        let mut target =
+            Target { vector, matrix: None, rank_one: &mut Vec::new(), scale: 1.0, heat_slope: None };
+        let tallies = self.entries.iter().map(|entry| match &entry.folded {
+            Some((tally, slope)) => Ok(Tally { heat: tally.heat + slope.dot(state.rise), ..*tally }),
+            None => entry.term.add(state, &mut target),
+        });
+        tallies.collect()
+    }
+
+    /// Adds `scale` times the Jacobian of all but `self.matrix`. `scratch` gets no useful content.
+    pub fn add_unfolded(
+        &self,
+        state: &State,
+        scale: f64,
+        matrix: &mut Matrix,
+        rank_one: &mut Vec<RankOne>,
+        scratch: &mut [f64],
+    ) -> Result<Tally> {
+        self.diagonal.iter().enumerate().for_each(|(row, value)| matrix.add_to_diagonal(row, scale * value));
+        let mut target = Target { vector: scratch, matrix: Some(matrix), rank_one, scale, heat_slope: None };
+        let mut unfolded = self.entries.iter().filter(|entry| entry.folded.is_none());
+        unfolded.try_fold(Tally::default(), |sum, entry| Ok(sum + entry.term.add(state, &mut target)?))
+    }
+}

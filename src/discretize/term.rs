@@ -1,0 +1,133 @@
+//! A term of the system: one physical effect in one place.
+
+use std::ops::{Add, BitOr};
+
+use super::anchors::Anchors;
+use crate::error::Result;
+use crate::linalg::{Matrix, RankOne};
+use crate::physics::Workings;
+use crate::units::{Dependence, Sample};
+use crate::vector3::Vector3;
+
+/// The field at which terms are evaluated.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct State<'a> {
+    pub time: f64,
+    /// K
+    pub datum: f64,
+    pub rise: &'a [f64],
+    /// Leaves out of the Jacobian the slopes by which a source feeds itself, so that the iteration
+    /// can settle only where the real machine would.
+    pub cautious: bool,
+}
+
+/// Where terms add themselves.
+pub(crate) struct Target<'a> {
+    pub vector: &'a mut [f64],
+    pub matrix: Option<&'a mut Matrix>,
+    pub rank_one: &'a mut Vec<RankOne>,
+    /// The factor on what goes into `matrix`.
+    pub scale: f64,
+    /// Takes the derivative of the term's heat with respect to each unknown. It needs `matrix`.
+    pub heat_slope: Option<&'a mut [f64]>,
+}
+
+/// A term's totals.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Tally {
+    /// W that leave the term's own side.
+    pub heat: f64,
+    /// The integral of a film coefficient, W/K, and the area it is taken over.
+    pub conductance: f64,
+    pub area: f64,
+    /// A source releases more heat as it warms. Known only where the Jacobian is built.
+    pub feeds_back: bool,
+}
+
+/// What the solver has to expect of a term.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Behaviour {
+    /// The term changes with the time.
+    pub timed: bool,
+    /// So does its Jacobian.
+    pub timed_matrix: bool,
+    pub nonlinear: bool,
+    pub unsymmetric: bool,
+}
+
+pub(crate) trait Term: Sync {
+    fn behaviour(&self) -> Behaviour;
+
+    fn add(&self, state: &State, target: &mut Target) -> Result<Tally>;
+
+    /// False for a term so small that evaluating it is cheaper than a pass over all unknowns.
+    fn is_worth_folding(&self) -> bool {
+        true
+    }
+
+    /// Whether its heat depends on the field.
+    fn exchanges(&self) -> bool {
+        false
+    }
+
+    /// Records which unknowns it joins, and which it holds to a known temperature.
+    fn anchor(&self, _time: f64, _anchors: &mut Anchors) {}
+
+    /// What its plug-in works out under the mean conditions.
+    fn workings(&self, _state: &State) -> Option<Workings> {
+        None
+    }
+}
+
+impl State<'_> {
+    /// The sum of `weights[i]` times the rise of `unknowns[i]`.
+    #[inline]
+    pub fn interpolate(&self, unknowns: &[u32], weights: &[f64]) -> f64 {
+        unknowns.iter().zip(weights).map(|(&i, weight)| weight * self.rise[i as usize]).sum()
+    }
+
+    #[inline]
+    pub fn sample(&self, position: Vector3, rise: f64) -> Sample {
+        Sample { time: self.time, position, temperature: self.datum + rise }
+    }
+}
+
+impl Add for Tally {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self {
+            heat: self.heat + other.heat,
+            conductance: self.conductance + other.conductance,
+            area: self.area + other.area,
+            feeds_back: self.feeds_back || other.feeds_back,
+        }
+    }
+}
+
+impl Behaviour {
+    /// Of a term that multiplies the field by a coefficient with this dependence.
+    pub fn of_coefficient(dependence: Dependence) -> Self {
+        Self {
+            timed: dependence.time,
+            timed_matrix: dependence.time,
+            nonlinear: dependence.temperature,
+            ..Self::default()
+        }
+    }
+
+    pub fn is_constant(self) -> bool {
+        !self.timed && !self.nonlinear
+    }
+}
+
+impl BitOr for Behaviour {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self {
+        Self {
+            timed: self.timed || other.timed,
+            timed_matrix: self.timed_matrix || other.timed_matrix,
+            nonlinear: self.nonlinear || other.nonlinear,
+            unsymmetric: self.unsymmetric || other.unsymmetric,
+        }
+    }
+}

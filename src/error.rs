@@ -1,0 +1,156 @@
+//! Errors that point at the line of input which caused them.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// The result of anything that can fail in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong, in the classes that the exit status tells apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The case, the mesh, a table or the command line is wrong.
+    Input,
+    /// The solver found no solution.
+    NoConvergence,
+    /// Anything else, such as a full disk.
+    Other,
+}
+
+/// A failure with its cause, its place in the input and the likely mend. `Display` shows all three.
+#[derive(Debug, Clone)]
+pub struct Error(Box<Report>);
+
+#[derive(Debug, Clone)]
+struct Report {
+    kind: ErrorKind,
+    message: String,
+    origin: Origin,
+    help: Vec<String>,
+}
+
+/// A decoded input file, or some lines of one.
+#[derive(Debug)]
+pub(crate) struct SourceText {
+    pub name: String,
+    pub text: String,
+    pub first_line: usize,
+}
+
+/// The bytes of input that something came from. The default is no place.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Origin {
+    source: Option<Arc<SourceText>>,
+    span: Range<usize>,
+}
+
+impl SourceText {
+    pub fn new(name: impl fmt::Display, text: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self { name: name.to_string(), text: text.into(), first_line: 1 })
+    }
+}
+
+impl Origin {
+    pub fn new(source: &Arc<SourceText>, span: Range<usize>) -> Self {
+        let text = &source.text;
+        let start = text.floor_char_boundary(span.start);
+        Self { source: Some(source.clone()), span: start..text.ceil_char_boundary(span.end).max(start) }
+    }
+
+    /// One whole line of a file that is too large to keep.
+    pub fn line(file: &Path, number: usize, line: &str) -> Self {
+        let text: String = line.trim_end().chars().take(200).collect();
+        let span = 0..text.len();
+        Self::new(&Arc::new(SourceText { name: file.display().to_string(), text, first_line: number }), span)
+    }
+
+    /// The bytes `within` of `text`, if `text` stands here letter for letter; else the whole place.
+    pub fn narrowed(&self, text: &str, within: Range<usize>) -> Self {
+        let Some(source) = &self.source else { return self.clone() };
+        match source.text[self.span.clone()].find(text) {
+            Some(at) => {
+                let start = self.span.start + at;
+                Self::new(source, start + within.start..start + within.end)
+            }
+            None => self.clone(),
+        }
+    }
+
+    /// Whether just one byte, such as a comma, lies between this place and `next`.
+    pub fn abuts(&self, next: &Self) -> bool {
+        self.span.end + 1 == next.span.start
+    }
+
+    /// Wrong input at this place.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(message).at(self)
+    }
+}
+
+impl Error {
+    fn new(kind: ErrorKind, message: String) -> Self {
+        Self(Box::new(Report { kind, message, origin: Origin::default(), help: Vec::new() }))
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Input, message.into())
+    }
+
+    pub(crate) fn no_convergence(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::NoConvergence, message.into())
+    }
+
+    pub(crate) fn other(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Other, message.into())
+    }
+
+    /// Points at `origin`, unless the error already has a place.
+    pub(crate) fn at(mut self, origin: &Origin) -> Self {
+        if self.0.origin.source.is_none() {
+            self.0.origin = origin.clone();
+        }
+        self
+    }
+
+    /// Adds a likely mend.
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help.push(help.into());
+        self
+    }
+
+    /// Puts `context` before the cause.
+    pub(crate) fn within(mut self, context: impl fmt::Display) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
+        self
+    }
+
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    /// The class of the failure.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Report { message, origin, help, .. } = &*self.0;
+        let mut group = annotate_snippets::Group::with_title(Level::ERROR.primary_title(message));
+        if let Some(source) = &origin.source {
+            let snippet = Snippet::source(&source.text).line_start(source.first_line).path(&source.name);
+            group = group.element(snippet.annotation(AnnotationKind::Primary.span(origin.span.clone())));
+        }
+        let group = group.elements(help.iter().map(|text| Level::HELP.message(text)));
+        f.write_str(&Renderer::plain().render(&[group]))
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,55 @@
+//! A thermal solver for machines that heat themselves: spindles, bearings and gearboxes.
+//!
+//! A [`Case`] names a gmsh mesh and states materials, sources and boundaries. Solving it gives a
+//! [`Summary`], and [`Case::run`] also writes the fields for ParaView. A [`Plugin`] adds a loss or
+//! a film coefficient of your own.
+//!
+//! ```
+//! use tribotherm::{Case, Key, Plugin, Registry, Role};
+//!
+//! let seal = Plugin::new("lip_seal", Role::Loss, "A seal that rubs on its shaft.", |inputs| {
+//!     Ok(inputs.get("torque") * inputs.get("speed").abs())
+//! })
+//! .key(Key::positive("torque", "N m", "the friction torque"))
+//! .key(Key::signed("speed", "rad/s", "the shaft's speed"));
+//!
+//! let yaml = "
+//! parameters: {speed: 50 rad/s}
+//! mesh: {file: basic_bar.msh, unit: mm}  # 100 by 20 by 10 mm
+//! materials: {steel: {conductivity: 50 W/(m K)}}
+//! parts: {bar: steel}
+//! sources: {left: {lip_seal: {torque: 0.05 N m, speed: speed}}}
+//! boundaries: {right: {temperature: 20 degC}}
+//! ";
+//! let case = Case::from_yaml(yaml, "tests/acceptance/meshes")?;
+//! let case = case.with_plugins(Registry::default().with(seal)).set("speed", "100 rad/s")?;
+//!
+//! // 5 W flow through 10 K/W.
+//! let hot_end = case.solve()?.number("groups.left.mean_degC");
+//! assert!(hot_end.is_some_and(|celsius| (celsius - 70.0).abs() < 1e-6));
+//! # Ok::<(), tribotherm::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod case;
+mod cli;
+mod discretize;
+mod error;
+mod linalg;
+mod lists;
+mod mesh;
+mod model;
+mod output;
+mod physics;
+mod solve;
+mod text;
+mod units;
+mod vector3;
+mod warnings;
+
+pub use case::Case;
+pub use cli::command_line;
+pub use error::{Error, ErrorKind, Result};
+pub use output::Summary;
+pub use physics::{FluidState, Inputs, Key, Plugin, Registry, Role};

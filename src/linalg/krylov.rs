@@ -1,0 +1,134 @@
+//! Preconditioned Krylov methods. Each adds to `x` and keeps `residual` = b - A x up to date.
+
+use super::Operator;
+use super::multigrid::Preconditioner;
+use super::vector::{add_scaled, blend, dot, norm1, sum_pairs, update, update_blocks};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    Converged,
+    OutOfIterations,
+    /// The method does not suit the matrix, or the numbers are not finite.
+    Breakdown,
+}
+
+/// One attempt at a solve.
+pub(super) struct Iteration<'a> {
+    pub operator: &'a Operator<'a>,
+    pub preconditioner: &'a mut Preconditioner,
+    /// For the sum of the residual's magnitudes.
+    pub target: f64,
+    pub limit: usize,
+    pub done: usize,
+    /// Vectors kept between solves.
+    pub scratch: &'a mut Vec<Vec<f64>>,
+}
+
+impl Iteration<'_> {
+    fn reserve(&mut self, vectors: usize) {
+        let size = self.operator.size();
+        self.scratch.resize_with(vectors.max(self.scratch.len()), || vec![0.0; size]);
+    }
+
+    pub fn conjugate_gradients(&mut self, x: &mut [f64], residual: &mut [f64]) -> Ending {
+        self.reserve(2);
+        let [direction, work, ..] = &mut self.scratch[..] else { unreachable!("two vectors are reserved") };
+        let mut previous = f64::INFINITY;
+        direction.fill(0.0);
+        while self.done < self.limit {
+            self.done += 1;
+            self.preconditioner.apply(residual, work);
+            let energy = dot(residual, work);
+            blend(direction, energy / previous, 1.0, work);
+            self.operator.apply(direction, work);
+            let step = energy / dot(direction, work);
+            if !(step > 0.0 && step.is_finite() && energy > 0.0) {
+                return Ending::Breakdown;
+            }
+            add_scaled(x, step, direction);
+            let left = update_blocks(residual, |start, block| {
+                block.iter_mut().zip(&work[start..]).for_each(|(r, product)| *r -= step * product);
+                sum_pairs(block, block, |r, _| r.abs())
+            });
+            if left <= self.target {
+                return Ending::Converged;
+            }
+            previous = energy;
+        }
+        Ending::OutOfIterations
+    }
+
+    /// Restarted GMRES, preconditioned from the right.
+    pub fn gmres(&mut self, x: &mut [f64], residual: &mut [f64]) -> Ending {
+        loop {
+            let left = norm1(residual);
+            if left <= self.target {
+                return Ending::Converged;
+            } else if self.done >= self.limit {
+                return Ending::OutOfIterations;
+            } else if !self.gmres_cycle(x, residual, 0.7 * self.target / left) {
+                return Ending::Breakdown;
+            }
+        }
+    }
+
+    /// Runs until the residual's length has fallen by `reduction`, or the basis is full.
+    fn gmres_cycle(&mut self, x: &mut [f64], residual: &mut [f64], reduction: f64) -> bool {
+        const RESTART: usize = 40;
+        let length = dot(residual, residual).sqrt();
+        // Scratch vector 0 is for work, the others are the basis.
+        self.reserve(2);
+        update(&mut self.scratch[1], |i, _| residual[i] / length);
+        let (mut columns, mut rotations, mut right) =
+            (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![length]);
+        while columns.len() < RESTART
+            && self.done < self.limit
+            && right[columns.len()].abs() > reduction * length
+        {
+            let k = columns.len();
+            self.done += 1;
+            self.reserve(k + 3);
+            let [work, basis @ .., next] = &mut self.scratch[..k + 3] else {
+                unreachable!("they are reserved")
+            };
+            self.preconditioner.apply(&basis[k], work);
+            self.operator.apply(work, next);
+            let orthogonalize = |vector: &Vec<f64>| {
+                let overlap = dot(next, vector);
+                add_scaled(next, -overlap, vector);
+                overlap
+            };
+            let mut column: Vec<f64> = basis.iter().map(orthogonalize).collect();
+            let rest = dot(next, next).sqrt();
+            update(next, |_, value| if rest > 0.0 { value / rest } else { 0.0 });
+            for (i, &(cos, sin)) in rotations.iter().enumerate() {
+                (column[i], column[i + 1]) =
+                    (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);
+            }
+            let pivot = column[k].hypot(rest);
+            if !pivot.is_normal() {
+                return false;
+            }
+            let (cos, sin) = (column[k] / pivot, rest / pivot);
+            column[k] = pivot;
+            right.push(-sin * right[k]);
+            right[k] *= cos;
+            rotations.push((cos, sin));
+            columns.push(column);
+        }
+        for (k, column) in columns.iter().enumerate().rev() {
+            right[k] /= column[k];
+            (0..k).for_each(|i| right[i] -= column[i] * right[k]);
+        }
+        let [work, first, others @ ..] = &mut self.scratch[..=columns.len().max(1)] else {
+            unreachable!("they are reserved")
+        };
+        update(first, |_, value| value * right[0]);
+        others.iter().zip(&right[1..]).for_each(|(vector, &weight)| add_scaled(first, weight, vector));
+        self.preconditioner.apply(first, work);
+        self.operator.apply(work, first);
+        add_scaled(x, 1.0, work);
+        add_scaled(residual, -1.0, first);
+        !columns.is_empty() && norm1(residual).is_finite()
+    }
+}

@@ -1,0 +1,146 @@
+//! Compressed sparse rows with 32-bit columns.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::vector::update_blocks;
+use crate::lists::Lists;
+
+/// A sparse matrix. The columns of each row are sorted.
+#[derive(Debug, Clone)]
+pub(crate) struct Matrix<T = f64> {
+    pattern: Arc<Lists>,
+    columns: usize,
+    pub values: Vec<T>,
+}
+
+/// Rows as they are built, one after the other.
+#[derive(Default)]
+pub(crate) struct Rows {
+    pattern: Lists,
+    values: Vec<f64>,
+}
+
+impl Rows {
+    /// Adds a row, given by rising column.
+    pub fn push(&mut self, entries: impl IntoIterator<Item = (u32, f64)>) {
+        self.pattern.push(entries.into_iter().map(|(column, value)| {
+            self.values.push(value);
+            column
+        }));
+    }
+}
+
+/// The product of one sparse row with `x`.
+#[inline(always)]
+pub(super) fn row_product<T: Copy + Into<f64>>(columns: &[u32], values: &[T], x: &[f64]) -> f64 {
+    let ((column_pairs, last_column), (value_pairs, last_value)) =
+        (columns.as_chunks::<2>(), values.as_chunks::<2>());
+    let mut sums = [0.0; 2];
+    for (columns, values) in column_pairs.iter().zip(value_pairs) {
+        sums[0] += values[0].into() * x[columns[0] as usize];
+        sums[1] += values[1].into() * x[columns[1] as usize];
+    }
+    if let (&[column], &[value]) = (last_column, last_value) {
+        sums[0] += value.into() * x[column as usize];
+    }
+    sums[0] + sums[1]
+}
+
+impl<T: Copy + Into<f64> + Sync> Matrix<T> {
+    pub fn rows(&self) -> usize {
+        self.pattern.len()
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    pub fn pattern(&self) -> &Arc<Lists> {
+        &self.pattern
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> (&[u32], &[T]) {
+        let range = self.pattern.starts[row]..self.pattern.starts[row + 1];
+        (&self.pattern.items[range.clone()], &self.values[range])
+    }
+
+    #[inline]
+    pub fn entries(&self, row: usize) -> impl Iterator<Item = (u32, f64)> + Clone + '_ {
+        let (columns, values) = self.row(row);
+        columns.iter().zip(values).map(|(&column, &value)| (column, value.into()))
+    }
+
+    #[inline(always)]
+    pub fn row_times(&self, row: usize, x: &[f64]) -> f64 {
+        let (columns, values) = self.row(row);
+        row_product(columns, values, x)
+    }
+
+    /// Sets y[i] to `store(i, y[i], (A x)[i])`.
+    pub fn multiply_with(&self, x: &[f64], y: &mut [f64], store: impl Fn(usize, f64, f64) -> f64 + Sync) {
+        assert!(x.len() == self.columns && y.len() == self.rows());
+        update_blocks(y, |start, block| {
+            block.iter_mut().zip(start..).for_each(|(y, row)| *y = store(row, *y, self.row_times(row, x)));
+            0.0
+        });
+    }
+
+    /// y = A x
+    pub fn multiply(&self, x: &[f64], y: &mut [f64]) {
+        self.multiply_with(x, y, |_, _, product| product);
+    }
+
+    pub fn diagonal(&self) -> Vec<f64> {
+        let entry = |row: usize| {
+            let (columns, values) = self.row(row);
+            columns.binary_search(&(row as u32)).map_or(0.0, |at| values[at].into())
+        };
+        (0..self.rows()).into_par_iter().with_min_len(4096).map(entry).collect()
+    }
+}
+
+impl Matrix {
+    /// A square matrix of zeros.
+    pub fn zeros(pattern: Arc<Lists>) -> Self {
+        Self { columns: pattern.len(), values: vec![0.0; pattern.items.len()], pattern }
+    }
+
+    /// Builds ranges of rows in parallel; `fill` pushes each row of its range.
+    pub fn build(rows: usize, columns: usize, fill: impl Fn(Range<usize>, &mut Rows) + Sync) -> Self {
+        let length = rows.div_ceil(4 * rayon::current_num_threads()).max(256);
+        let parts = (0..rows.div_ceil(length)).into_par_iter().map(|part| {
+            let mut built = Rows::default();
+            fill(part * length..rows.min((part + 1) * length), &mut built);
+            (built.pattern, built.values)
+        });
+        let (patterns, values): (Vec<_>, Vec<_>) = parts.unzip();
+        let (pattern, values) = rayon::join(|| Lists::concatenated(patterns), || values.concat());
+        assert!(pattern.len() == rows && pattern.items.iter().all(|&column| (column as usize) < columns));
+        Self { pattern: Arc::new(pattern), columns, values }
+    }
+
+    pub fn transposed(&self) -> Self {
+        let pattern = self.pattern.transposed(self.columns);
+        let (mut next, mut values) = (pattern.starts.clone(), vec![0.0; self.values.len()]);
+        for (&column, &value) in self.pattern.items.iter().zip(&self.values) {
+            values[next[column as usize]] = value;
+            next[column as usize] += 1;
+        }
+        Self { pattern: Arc::new(pattern), columns: self.rows(), values }
+    }
+
+    /// A copy in single precision, which is enough for a preconditioner and a third less to read.
+    pub fn narrowed(&self) -> Matrix<f32> {
+        let values = self.values.par_iter().with_min_len(1 << 14).map(|&value| value as f32).collect();
+        Matrix { pattern: self.pattern.clone(), columns: self.columns, values }
+    }
+
+    pub fn add_to_diagonal(&mut self, row: usize, value: f64) {
+        let at = self.pattern[row].binary_search(&(row as u32)).expect("every pattern holds the diagonal");
+        self.values[self.pattern.starts[row] + at] += value;
+    }
+}

@@ -1,0 +1,21 @@
+//! Sparse matrices and linear solvers. Every sum runs in a fixed order, so that no result depends
+//! on the number of threads.
+
+mod direct;
+mod krylov;
+mod matrix;
+mod multigrid;
+mod operator;
+mod product;
+mod projection;
+mod solver;
+pub(crate) mod vector;
+
+pub(crate) use matrix::Matrix;
+pub(crate) use multigrid::Structure;
+pub(crate) use operator::{Operator, RankOne};
+pub(crate) use solver::{LinearMethod, LinearSolver, LocalSolver, Unsolved};
+pub(crate) use vector::SparseVector;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,149 @@
+//! The preconditioner: from quadratic to linear elements, then smoothed aggregation, then a
+//! factorisation. A direct solve is the same with no levels in between.
+
+mod aggregation;
+mod prolongation;
+mod smoother;
+
+use prolongation::Modes;
+use smoother::GaussSeidel;
+
+use super::direct::Direct;
+use super::product::galerkin;
+use super::{Matrix, Operator, Unsolved};
+
+/// Levels of at most this many unknowns are factored.
+const COARSEST: usize = 1200;
+/// The weight of the Jacobi step that is added to the correction from the linear elements.
+const JACOBI_WEIGHT: f64 = 0.7;
+
+/// What multigrid needs to know beyond the matrix.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Structure {
+    pub size: usize,
+    /// The mesh's dimension, or 0 without one.
+    pub dimension: usize,
+    /// The last unknowns, such as network nodes, that pass unchanged to the coarsest level. Their
+    /// rows may be long or unsymmetric.
+    pub border: usize,
+    /// For quadratic elements: every unknown in terms of those at the corners. Square; the row of
+    /// a corner holds only its own 1.
+    pub from_corners: Option<Matrix>,
+    /// For a vector field: the unknowns at each node, and the motions that strain nothing, each
+    /// with an entry for every unknown. A scalar field needs neither.
+    pub components: usize,
+    pub rigid_motions: Vec<Vec<f64>>,
+}
+
+/// The way to the next coarser level and back.
+struct Transfer {
+    prolongation: Matrix<f32>,
+    restriction: Matrix<f32>,
+    right: Vec<f64>,
+    solution: Vec<f64>,
+}
+
+struct Level {
+    smoother: GaussSeidel,
+    transfer: Transfer,
+    scratch: Vec<f64>,
+}
+
+pub(super) struct Preconditioner {
+    /// To the free unknowns, or to the free ones at corners.
+    entry: Transfer,
+    /// Empty unless `entry` leaves out the mid-side nodes.
+    jacobi: Vec<f64>,
+    levels: Vec<Level>,
+    coarsest: Direct,
+}
+
+impl Transfer {
+    /// Returns the coarse matrix too.
+    fn new(matrix: &Matrix, shift: &[f64], prolongation: &Matrix) -> (Self, Matrix) {
+        let restriction = prolongation.transposed();
+        let coarse = galerkin(&restriction, matrix, shift, prolongation);
+        let (right, solution) = (vec![0.0; coarse.rows()], vec![0.0; coarse.rows()]);
+        (
+            Self {
+                prolongation: prolongation.narrowed(),
+                restriction: restriction.narrowed(),
+                right,
+                solution,
+            },
+            coarse,
+        )
+    }
+
+    /// Leaves in `solution` the coarse levels' answer to `residual`.
+    fn descend(&mut self, residual: &[f64], levels: &mut [Level], coarsest: &mut Direct) {
+        self.restriction.multiply(residual, &mut self.right);
+        let Some((level, coarser)) = levels.split_first_mut() else {
+            self.solution.copy_from_slice(&self.right);
+            return coarsest.solve_in_place(&mut self.solution);
+        };
+        level.smoother.start(&self.right, &mut level.scratch, &mut self.solution);
+        level.transfer.descend(&self.solution, coarser, coarsest);
+        level.transfer.prolongation.multiply_with(
+            &level.transfer.solution,
+            &mut level.scratch,
+            |_, x, coarse| x + coarse,
+        );
+        level.smoother.finish(&self.right, &level.scratch, &mut self.solution);
+    }
+}
+
+impl Preconditioner {
+    /// `earlier` lends its symbolic factorisation, if it was direct too.
+    pub fn new(
+        operator: &Operator,
+        structure: &Structure,
+        direct: bool,
+        earlier: Option<Self>,
+    ) -> Result<Self, Unsolved> {
+        let mut coarsest = earlier.filter(|_| direct).map(|earlier| earlier.coarsest).unwrap_or_default();
+        let shift = operator.lumped_rank_one();
+        let from_corners = structure.from_corners.as_ref().filter(|_| !direct);
+        let (prolongation, kept) = prolongation::entry(operator, from_corners);
+        let (entry, mut matrix) = Transfer::new(operator.matrix, &shift, &prolongation);
+        let mut jacobi = if from_corners.is_some() { operator.matrix.diagonal() } else { Vec::new() };
+        jacobi.iter_mut().zip(&shift).for_each(|(diagonal, shift)| *diagonal += shift);
+        jacobi.iter_mut().for_each(|diagonal| *diagonal = JACOBI_WEIGHT / diagonal.abs());
+        if !jacobi.is_empty() {
+            operator.fixed.iter().for_each(|&i| jacobi[i as usize] = 0.0);
+            jacobi[structure.size - structure.border..].fill(0.0);
+        }
+
+        let mut modes = Modes::of_kept(structure, &kept);
+        let mut levels = Vec::new();
+        while !direct && modes.unknowns() > COARSEST {
+            tracing::debug!("multigrid level: {} unknowns, {} entries", matrix.rows(), matrix.values.len());
+            let (prolongation, coarse_modes) = prolongation::smoothed(&matrix, &modes);
+            if coarse_modes.unknowns() as f64 > 0.8 * modes.unknowns() as f64 {
+                break;
+            }
+            let (transfer, coarse) = Transfer::new(&matrix, &[], &prolongation);
+            levels.push(Level {
+                smoother: GaussSeidel::new(&matrix),
+                transfer,
+                scratch: vec![0.0; matrix.rows()],
+            });
+            (matrix, modes) = (coarse, coarse_modes);
+        }
+        tracing::debug!("factoring {} unknowns, {} entries", matrix.rows(), matrix.values.len());
+        coarsest.factor(&matrix, operator.symmetric)?;
+        Ok(Self { entry, jacobi, levels, coarsest })
+    }
+
+    /// x ≈ A⁻¹ residual
+    pub fn apply(&mut self, residual: &[f64], x: &mut [f64]) {
+        self.entry.descend(residual, &mut self.levels, &mut self.coarsest);
+        let Transfer { prolongation, solution, .. } = &self.entry;
+        match &self.jacobi[..] {
+            [] => prolongation.multiply(solution, x),
+            jacobi => {
+                prolongation.multiply_with(solution, x, |i, _, coarse| coarse + jacobi[i] * residual[i])
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Threaded passes over vectors.
+
+use rayon::prelude::*;
+
+/// Entries that one task handles. Fixed, because it sets the order of sums.
+pub(crate) const BLOCK: usize = 8192;
+
+/// The sum of `part` over the blocks of `0..length`.
+pub(crate) fn sum_blocks(length: usize, part: impl Fn(std::ops::Range<usize>) -> f64 + Sync) -> f64 {
+    if length <= BLOCK {
+        return part(0..length);
+    }
+    let parts =
+        (0..length.div_ceil(BLOCK)).into_par_iter().map(|b| part(b * BLOCK..length.min((b + 1) * BLOCK)));
+    parts.collect::<Vec<_>>().iter().sum()
+}
+
+/// Calls `update` with the start and the entries of each block, and sums what it returns.
+pub(crate) fn update_blocks(values: &mut [f64], update: impl Fn(usize, &mut [f64]) -> f64 + Sync) -> f64 {
+    if values.len() <= BLOCK {
+        return update(0, values);
+    }
+    let parts = values.par_chunks_mut(BLOCK).enumerate().map(|(b, block)| update(b * BLOCK, block));
+    parts.collect::<Vec<_>>().iter().sum()
+}
+
+/// Sets each entry to `update(index, entry)`.
+pub(crate) fn update(values: &mut [f64], update: impl Fn(usize, f64) -> f64 + Sync) {
+    update_blocks(values, |start, block| {
+        block.iter_mut().zip(start..).for_each(|(value, i)| *value = update(i, *value));
+        0.0
+    });
+}
+
+/// The sum of `term` over pairs, in lanes that the compiler can keep in vector registers.
+#[inline]
+pub(crate) fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in a_lanes.iter().zip(b_lanes) {
+        (0..8).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
+    }
+    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
+}
+
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_blocks(a.len(), |range| sum_pairs(&a[range.clone()], &b[range], |a, b| a * b))
+}
+
+/// The sum of the magnitudes. Of a residual, it bounds the heat that is not accounted for.
+pub(crate) fn norm1(a: &[f64]) -> f64 {
+    sum_blocks(a.len(), |range| sum_pairs(&a[range.clone()], &a[range], |a, _| a.abs()))
+}
+
+/// The index and the magnitude of the largest entry.
+pub(crate) fn largest(a: &[f64]) -> (usize, f64) {
+    a.iter()
+        .enumerate()
+        .fold((0, 0.0), |best, (i, value)| if value.abs() > best.1 { (i, value.abs()) } else { best })
+}
+
+/// y = keep y + factor x
+pub(crate) fn blend(y: &mut [f64], keep: f64, factor: f64, x: &[f64]) {
+    update_blocks(y, |start, block| {
+        block.iter_mut().zip(&x[start..]).for_each(|(y, x)| *y = keep * *y + factor * x);
+        0.0
+    });
+}
+
+/// y += factor x
+pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
+    blend(y, 1.0, factor, x);
+}
+
+/// A vector by its entries that are not zero.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct SparseVector {
+    pub indices: Vec<u32>,
+    pub values: Vec<f64>,
+}
+
+impl SparseVector {
+    pub fn from_dense(dense: &[f64]) -> Self {
+        let (indices, values) = (0..).zip(dense.iter().copied()).filter(|entry| entry.1 != 0.0).unzip();
+        Self { indices, values }
+    }
+
+    /// Sums the values that share an index.
+    pub fn from_entries(mut entries: Vec<(u32, f64)>) -> Self {
+        entries.sort_by_key(|entry| entry.0);
+        let merged = entries
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|same| (same[0].0, same.iter().map(|e| e.1).sum::<f64>()));
+        let (indices, values) = merged.unzip();
+        Self { indices, values }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (u32, f64)> + '_ {
+        self.indices.iter().copied().zip(self.values.iter().copied())
+    }
+
+    pub fn sum(&self) -> f64 {
+        self.values.iter().sum()
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self {
+            indices: self.indices.clone(),
+            values: self.values.iter().map(|value| value * factor).collect(),
+        }
+    }
+
+    pub fn dot(&self, dense: &[f64]) -> f64 {
+        sum_blocks(self.indices.len(), |range| {
+            self.indices[range.clone()]
+                .iter()
+                .zip(&self.values[range])
+                .map(|(&i, value)| value * dense[i as usize])
+                .sum()
+        })
+    }
+
+    pub fn add_to(&self, dense: &mut [f64], factor: f64) {
+        self.entries().for_each(|(i, value)| dense[i as usize] += factor * value);
+    }
+}

@@ -1,0 +1,237 @@
+//! Shape functions of every kind of cell, and their tables at quadrature points.
+
+use std::sync::LazyLock;
+
+use faer::Mat;
+use faer::linalg::solvers::DenseSolveCore;
+
+use super::quadrature;
+use super::shape::{CellKind, MOST_NODES, Shape};
+use crate::vector3::{Vector3, add_scaled, mean, sub};
+
+/// u^a v^b w^c / (1 - w)^d. Only pyramids have d > 0 (Bergot, Cohen and Duruflé 2010).
+#[derive(Debug, Clone, Copy)]
+struct Monomial([i32; 4]);
+
+/// Shape functions and their reference gradients at one point.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Basis {
+    count: usize,
+    values: [f64; MOST_NODES],
+    gradients: [Vector3; MOST_NODES],
+}
+
+/// A quadrature point with the shape functions there.
+#[derive(Debug)]
+pub(crate) struct TablePoint {
+    pub at: Vector3,
+    pub weight: f64,
+    pub basis: Basis,
+}
+
+/// The Lagrange element of one kind of cell.
+#[derive(Debug)]
+pub(crate) struct Element {
+    /// Reference coordinates.
+    pub nodes: Vec<Vector3>,
+    pub centre: Vector3,
+    /// The kind and the nodes of each face, in the face's own order.
+    pub faces: Vec<(CellKind, Vec<usize>)>,
+    /// A rule that is exact for the product of two shape functions on a straight cell.
+    pub rule: Vec<TablePoint>,
+    /// A rule of degree 2, enough for the product of two gradients on a straight simplex.
+    pub light_rule: Vec<TablePoint>,
+    /// The shape functions at each node.
+    pub at_nodes: Vec<Basis>,
+    /// The order of nodes that turns the cell inside out.
+    pub mirror: Vec<usize>,
+    monomials: Vec<Monomial>,
+    /// Row m holds the weight of monomial m in each shape function.
+    coefficients: Vec<f64>,
+}
+
+impl Basis {
+    #[inline]
+    pub fn values(&self) -> &[f64] {
+        &self.values[..self.count]
+    }
+
+    #[inline]
+    pub fn gradients(&self) -> &[Vector3] {
+        &self.gradients[..self.count]
+    }
+}
+
+impl Monomial {
+    fn at(self, [u, v, w]: Vector3) -> (f64, Vector3) {
+        let [a, b, c, d] = self.0;
+        let power = |x: f64, n: i32| [(1.0, 0.0), (x, 1.0), (x * x, 2.0 * x)][n as usize];
+        let ((pu, du), (pv, dv), (pw, dw)) = (power(u, a), power(v, b), power(w, c));
+        // At the apex u = v = 0, so any finite factor gives the limit along the axis.
+        let inverse = 1.0 / (1.0 - w).max(1e-12);
+        let rational = power(inverse, d).0;
+        let value = pu * pv * pw * rational;
+        (
+            value,
+            [
+                du * pv * pw * rational,
+                pu * dv * pw * rational,
+                pu * pv * dw * rational + f64::from(d) * value * inverse,
+            ],
+        )
+    }
+}
+
+fn monomials(kind: CellKind) -> Vec<Monomial> {
+    let (shape, order) = (kind.shape(), 1 + i32::from(kind.is_quadratic()));
+    let serendipity = kind.is_quadratic() && kind != kind.raised();
+    let spans = |e: &[i32; 3]| {
+        let [a, b, c] = *e;
+        let complete = match shape {
+            Shape::Line | Shape::Triangle | Shape::Tetrahedron => a + b + c <= order,
+            Shape::Quadrangle | Shape::Hexahedron => a.max(b).max(c) <= order,
+            Shape::Prism => (a + b).max(c) <= order,
+            Shape::Pyramid => a.max(b) + c <= order,
+        };
+        let directions = if shape == Shape::Prism { [a + b, c, 0] } else { *e };
+        let squares = directions.iter().filter(|&&n| n == 2).count();
+        complete && e[shape.dimension()..].iter().all(|&n| n == 0) && !(serendipity && squares > 1)
+    };
+    let exponents = (0..27).map(|i| [i % 3, i / 3 % 3, i / 9]).filter(spans);
+    exponents
+        .map(|[a, b, c]| Monomial([a, b, c, if shape == Shape::Pyramid { a.min(b) } else { 0 }]))
+        .collect()
+}
+
+fn face(kind: CellKind, corners: &[u8]) -> (CellKind, Vec<usize>) {
+    let shape = [Shape::Line, Shape::Triangle, Shape::Quadrangle][corners.len() - 2];
+    let higher = shape.higher_nodes().iter().filter_map(|between| {
+        kind.node_between(&between.iter().map(|&c| corners[usize::from(c)]).collect::<Vec<_>>())
+    });
+    let nodes: Vec<usize> = corners.iter().map(|&c| usize::from(c)).chain(higher).collect();
+    (CellKind::with(shape, nodes.len()).expect("every face is a kind of cell"), nodes)
+}
+
+impl Element {
+    fn new(kind: CellKind) -> Self {
+        let (shape, count) = (kind.shape(), kind.nodes());
+        let corner = |&c: &u8| shape.corners()[usize::from(c)];
+        let nodes: Vec<Vector3> =
+            kind.node_corners().map(|c| mean(&c.iter().map(corner).collect::<Vec<_>>())).collect();
+        let monomials = monomials(kind);
+        let inverse = Mat::from_fn(count, count, |i, m| monomials[m].at(nodes[i]).0).full_piv_lu().inverse();
+        // The exact coefficients are multiples of 1/8.
+        let coefficients =
+            (0..count * count).map(|i| (inverse[(i / count, i % count)] * 1024.0).round() / 1024.0);
+        let mirrored = |&[u, v, w]: &Vector3| nodes.iter().position(|&other| other == [v, u, w]).unwrap_or(0);
+        let mut element = Self {
+            centre: mean(shape.corners()),
+            faces: shape.faces().iter().map(|corners| face(kind, corners)).collect(),
+            mirror: nodes.iter().map(mirrored).collect(),
+            coefficients: coefficients.collect(),
+            rule: Vec::new(),
+            light_rule: Vec::new(),
+            at_nodes: Vec::new(),
+            nodes,
+            monomials,
+        };
+        // Lines and triangles get a degree more, for the radius in axisymmetric integrals.
+        let degree = if kind.is_quadratic() || kind == CellKind::Tri3 { 5 } else { 2 };
+        let point = |(at, weight)| TablePoint { at, weight, basis: element.basis(at) };
+        [element.rule, element.light_rule] =
+            [degree, 2].map(|d| quadrature::rule(shape, d).into_iter().map(point).collect());
+        element.at_nodes = element.nodes.iter().map(|&node| element.basis(node)).collect();
+        element
+    }
+
+    /// The shape functions at the reference point `at`.
+    pub fn basis(&self, at: Vector3) -> Basis {
+        let count = self.nodes.len();
+        let mut basis = Basis { count, values: [0.0; MOST_NODES], gradients: [[0.0; 3]; MOST_NODES] };
+        for (monomial, weights) in self.monomials.iter().zip(self.coefficients.chunks(count)) {
+            let (value, gradient) = monomial.at(at);
+            for (i, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {
+                basis.values[i] += weight * value;
+                basis.gradients[i] = add_scaled(basis.gradients[i], weight, gradient);
+            }
+        }
+        basis
+    }
+
+    /// The cell's reference point for the reference point `at` of its face `side`.
+    pub fn point_of_face(&self, side: usize, at: Vector3) -> Vector3 {
+        let (kind, nodes) = &self.faces[side];
+        let reference = kind.shape().corners();
+        // Reference faces are flat, so the map is affine: along the first and the last edge.
+        let along = |axis: usize, corner: usize| {
+            (at[axis] - reference[0][axis]) / (reference[corner][axis] - reference[0][axis])
+        };
+        let edge = |corner: usize| sub(self.nodes[nodes[corner]], self.nodes[nodes[0]]);
+        let point = add_scaled(self.nodes[nodes[0]], along(0, 1), edge(1));
+        let last = reference.len() - 1;
+        if last == 1 { point } else { add_scaled(point, along(1, last), edge(last)) }
+    }
+}
+
+impl CellKind {
+    #[inline]
+    pub fn element(self) -> &'static Element {
+        static ELEMENTS: LazyLock<Vec<Element>> =
+            LazyLock::new(|| CellKind::all().map(Element::new).collect());
+        &ELEMENTS[self as usize]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vector3::{basis, combine, distance};
+
+    #[test]
+    fn each_shape_function_is_one_at_its_node_and_zero_at_the_others() {
+        for kind in CellKind::all() {
+            for (node, at) in kind.element().at_nodes.iter().enumerate() {
+                for (i, value) in at.values().iter().enumerate() {
+                    assert!(
+                        (value - f64::from(u8::from(i == node))).abs() < 1e-12,
+                        "{kind:?}: {i} at {node}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn gradients_match_differences() {
+        for kind in CellKind::all() {
+            let (element, at) = (kind.element(), kind.element().rule[1].at);
+            for axis in 0..kind.shape().dimension() {
+                let [before, after] =
+                    [-1e-6, 1e-6].map(|step| element.basis(add_scaled(at, step, basis(axis))));
+                for (i, gradient) in element.basis(at).gradients().iter().enumerate() {
+                    assert!(
+                        (gradient[axis] - (after.values()[i] - before.values()[i]) / 2e-6).abs() < 1e-8,
+                        "{kind:?}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_cell_meets_its_faces_with_their_own_shape_functions() {
+        for kind in CellKind::all() {
+            let element = kind.element();
+            for (side, (face, nodes)) in element.faces.iter().enumerate() {
+                for point in &face.element().rule {
+                    let at = element.point_of_face(side, point.at);
+                    let inside = element.basis(at);
+                    assert!(distance(combine(inside.values(), &element.nodes), at) < 1e-13);
+                    for (&node, value) in nodes.iter().zip(point.basis.values()) {
+                        assert!((inside.values()[node] - value).abs() < 1e-13, "{kind:?}, face {side}");
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! From a file's contents to a checked, ordered mesh with its groups.
+
+use rayon::prelude::*;
+
+use super::contents::{Elements, MeshFile};
+use crate::error::{Error, Result};
+use crate::mesh::renumber::Numbering;
+use crate::mesh::topology::Topology;
+use crate::mesh::{Face, Group, LengthUnit, Members, Mesh};
+
+impl MeshFile {
+    pub fn into_mesh(self, unit: LengthUnit) -> Result<Mesh> {
+        let path = self.path.clone();
+        self.build(unit).map_err(|error| error.within(path.display()))
+    }
+
+    fn build(mut self, unit: LengthUnit) -> Result<Mesh> {
+        let Some(dimension) = [3, 2].into_iter().find(|&d| !self.elements[d].kinds.is_empty()) else {
+            return Err(Error::input("the mesh has no 2D or 3D cells")
+                .help("mesh it (gmsh -3, or -2), and put each volume or 2D region into a physical group"));
+        };
+        if !self.members.iter().any(|((d, _), members)| *d == dimension && !members.is_empty()) {
+            let entity = if dimension == 3 { "Volume" } else { "Surface" };
+            return Err(Error::input(
+                "the mesh has no physical groups of cells, so nothing in it can be named",
+            )
+            .help(format!("name each part in gmsh, as in Physical {entity}(\"shaft\") = {{1}};"))
+            .help("MSH 2.2 saved with Mesh.SaveAll = 1 loses its groups: use MSH 4.1"));
+        }
+        let Elements { kinds, nodes, tags } = std::mem::take(&mut self.elements[dimension]);
+        let mut points = std::mem::take(&mut self.points);
+        points.par_iter_mut().for_each(|point| *point = point.map(|x| x * unit.metres));
+        let mut mesh = Mesh {
+            dimension,
+            points,
+            kinds,
+            cells: nodes,
+            tags,
+            groups: Vec::new(),
+            exterior: Vec::new(),
+            unit,
+        };
+        mesh.check_orders()?;
+        let numbering = mesh.renumber();
+        if dimension == 2 {
+            mesh.flatten()?;
+        }
+        mesh.orient()?;
+        let topology = Topology::new(&mesh);
+        let (exterior, groups) = (topology.exterior()?, self.groups(dimension, &topology, &numbering));
+        Ok(Mesh { exterior, groups, ..mesh })
+    }
+
+    /// Parts first, then surfaces, each by number. Groups of one name and dimension are one group.
+    fn groups(&self, dimension: usize, topology: &Topology, numbering: &Numbering) -> Vec<Group> {
+        let mut keys: Vec<(usize, i64)> = self.members.keys().chain(self.names.keys()).copied().collect();
+        keys.sort_by_key(|&(d, number)| (std::cmp::Reverse(d), number));
+        keys.dedup();
+        let name_of = |key: &(usize, i64)| self.names.get(key).cloned().unwrap_or_else(|| key.1.to_string());
+        let names: Vec<(usize, String)> = keys.iter().map(|key| (key.0, name_of(key))).collect();
+        let mut groups: Vec<Group> = Vec::new();
+        for (i, (&(own, number), named)) in keys.iter().zip(&names).enumerate() {
+            if names[..i].contains(named) {
+                continue;
+            }
+            let same = keys.iter().zip(&names).filter(|(_, other)| *other == named);
+            let elements: Vec<u32> =
+                same.flat_map(|(key, _)| self.members.get(key)).flatten().copied().collect();
+            let members = match dimension.checked_sub(own) {
+                Some(2..) => {
+                    Members::Unusable("is a group of points or lines, which have no area to take heat")
+                }
+                _ if elements.is_empty() => Members::Unusable("is empty in the mesh file"),
+                Some(0) => Members::Cells(sorted(
+                    elements.iter().map(|&cell| numbering.cells[cell as usize]).collect(),
+                )),
+                _ => self.faces(own, &elements, topology, numbering),
+            };
+            let given_name = named.1.clone();
+            let taken = groups.iter().any(|group| group.name == given_name);
+            if !(taken && matches!(members, Members::Unusable(_))) {
+                let name = if taken { format!("surface_{given_name}") } else { given_name.clone() };
+                groups.push(Group { name, given_name, number, members });
+            }
+        }
+        groups
+    }
+
+    fn faces(
+        &self,
+        dimension: usize,
+        elements: &[u32],
+        topology: &Topology,
+        numbering: &Numbering,
+    ) -> Members {
+        let all = &self.elements[dimension];
+        let faces = elements.par_iter().map(|&element| {
+            let corners = &all.nodes[element as usize][..all.kinds[element as usize].corners()];
+            let corners: Vec<u32> = corners.iter().map(|&node| numbering.nodes[node as usize]).collect();
+            if corners.contains(&u32::MAX) { None } else { topology.find(&corners)[0] }
+        });
+        match faces.collect::<Option<Vec<Face>>>() {
+            Some(faces) => Members::Faces(sorted(faces)),
+            None => Members::Unusable(
+                "has faces that belong to no cell: their volume is in no physical group, or the surface is not part of it",
+            ),
+        }
+    }
+}
+
+fn sorted<T: Ord + Send>(mut items: Vec<T>) -> Vec<T> {
+    items.par_sort_unstable();
+    items.dedup();
+    items
+}

@@ -1,0 +1,201 @@
+//! Numbers from a mesh file, in text or binary, with errors that show the line.
+
+use std::path::Path;
+
+use crate::error::{Error, Origin, Result};
+
+pub(super) struct Cursor<'a> {
+    bytes: &'a [u8],
+    at: usize,
+    path: &'a Path,
+    section: String,
+    pub binary: bool,
+    big_endian: bool,
+    size_bytes: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(bytes: &'a [u8], path: &'a Path) -> Self {
+        Self { bytes, at: 0, path, section: String::new(), binary: false, big_endian: false, size_bytes: 8 }
+    }
+
+    /// An error at what was read last.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        if self.binary {
+            return Error::input(message).within(format_args!("{}, byte {}", self.path.display(), self.at));
+        }
+        let before = self.bytes[..self.at].trim_ascii_end();
+        let start = before.iter().rposition(|&b| b == b'\n').map_or(0, |newline| newline + 1);
+        let line = self.bytes[start..].split(|&b| b == b'\n').next().unwrap_or_default();
+        let number = 1 + before.iter().filter(|&&b| b == b'\n').count();
+        Origin::line(self.path, number, &String::from_utf8_lossy(&line[..line.len().min(400)])).error(message)
+    }
+
+    fn truncated(&self) -> Error {
+        self.error(format!("the mesh file is truncated: it ends inside {}", self.section))
+            .help("save or copy the mesh again, and check that the disk is not full")
+    }
+
+    pub fn damaged(&self, message: impl Into<String>) -> Error {
+        self.error(message).help("the file is damaged: save it again from gmsh")
+    }
+
+    #[inline]
+    fn word(&mut self) -> &'a [u8] {
+        let rest = self.bytes[self.at..].trim_ascii_start();
+        let length = rest.iter().position(u8::is_ascii_whitespace).unwrap_or(rest.len());
+        self.at = self.bytes.len() - rest.len() + length;
+        &rest[..length]
+    }
+
+    pub fn rest_of_line(&mut self) -> &'a [u8] {
+        let rest = &self.bytes[self.at..];
+        let length = rest.iter().position(|&b| b == b'\n').map_or(rest.len(), |newline| newline + 1);
+        self.at += length;
+        &rest[..length]
+    }
+
+    /// The name of the next section.
+    pub fn section(&mut self) -> Option<String> {
+        let word = self.word();
+        self.section = String::from_utf8_lossy(&word[..word.len().min(40)]).into();
+        self.rest_of_line();
+        (!word.is_empty()).then(|| self.section.clone())
+    }
+
+    fn end_marker(&self) -> String {
+        format!("$End{}", self.section.trim_start_matches('$'))
+    }
+
+    pub fn skip_section(&mut self) -> Result<()> {
+        let marker = self.end_marker();
+        let found =
+            self.bytes[self.at..].windows(marker.len()).position(|window| window == marker.as_bytes());
+        self.at = found.map_or(self.bytes.len(), |offset| self.at + offset);
+        found.map(drop).ok_or_else(|| self.truncated())
+    }
+
+    pub fn end_section(&mut self) -> Result<()> {
+        let marker = self.end_marker();
+        match self.word() {
+            word if word == marker.as_bytes() => Ok(()),
+            _ if self.at == self.bytes.len() => Err(self.truncated()),
+            _ => {
+                Err(self.damaged(format!("expected {marker}: the section holds more than its header counts")))
+            }
+        }
+    }
+
+    /// Reads the 1 that shows the byte order.
+    pub fn start_binary(&mut self, size_bytes: i64) -> Result<()> {
+        self.rest_of_line();
+        self.binary = true;
+        self.size_bytes = if size_bytes == 4 { 4 } else { 8 };
+        match self.integer()? {
+            1 => {}
+            0x0100_0000 => self.big_endian = true,
+            _ => return Err(self.damaged("the mark of the byte order is wrong")),
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn not_a_number(&self, word: &[u8]) -> Error {
+        let word = String::from_utf8_lossy(&word[..word.len().min(40)]);
+        match word.starts_with('$') {
+            _ if self.at == self.bytes.len() && !word.starts_with('$') => self.truncated(),
+            true => self.damaged(format!("{} holds less than its header counts", self.section)),
+            false if word.contains(',') => {
+                self.error(format!("`{word}` is not a number")).help("a mesh file needs decimal points")
+            }
+            false => self.damaged(format!("expected a number, found `{word}`")),
+        }
+    }
+
+    #[inline]
+    pub fn text_integer(&mut self) -> Result<i64> {
+        let word = self.word();
+        let digits = word.strip_prefix(b"-").unwrap_or(word);
+        if digits.is_empty() || digits.len() > 18 || !digits.iter().all(u8::is_ascii_digit) {
+            return Err(self.not_a_number(word));
+        }
+        let size = digits.iter().fold(0, |value, digit| value * 10 + i64::from(digit - b'0'));
+        Ok(if digits.len() < word.len() { -size } else { size })
+    }
+
+    pub fn text_float(&mut self) -> Result<f64> {
+        let word = self.word();
+        std::str::from_utf8(word)
+            .ok()
+            .and_then(|text| text.parse().ok())
+            .ok_or_else(|| self.not_a_number(word))
+    }
+
+    /// The next bytes, least significant first.
+    #[inline]
+    fn raw<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let Some(&(mut bytes)) = self.bytes[self.at..].first_chunk::<N>() else {
+            return Err(self.truncated());
+        };
+        self.at += N;
+        if self.big_endian {
+            bytes.reverse();
+        }
+        Ok(bytes)
+    }
+
+    /// A C `int`.
+    #[inline]
+    pub fn integer(&mut self) -> Result<i64> {
+        if self.binary { Ok(i32::from_le_bytes(self.raw()?).into()) } else { self.text_integer() }
+    }
+
+    /// A C `size_t`.
+    #[inline]
+    pub fn size(&mut self) -> Result<u64> {
+        match (self.binary, self.size_bytes) {
+            (true, 8) => Ok(u64::from_le_bytes(self.raw()?)),
+            (true, _) => Ok(u32::from_le_bytes(self.raw()?).into()),
+            (false, _) => Ok(self.text_integer()? as u64),
+        }
+    }
+
+    #[inline]
+    pub fn float(&mut self) -> Result<f64> {
+        if self.binary { Ok(f64::from_le_bytes(self.raw()?)) } else { self.text_float() }
+    }
+
+    pub fn point(&mut self) -> Result<[f64; 3]> {
+        let point = [self.float()?, self.float()?, self.float()?];
+        // Beyond this, volumes overflow.
+        if point.iter().all(|x| x.abs() < 1e50) {
+            Ok(point)
+        } else {
+            Err(self.damaged("a node's coordinate is not finite"))
+        }
+    }
+
+    /// A count from a header, refused if the rest of the file could not hold that many items.
+    pub fn checked_count(&self, count: u64) -> Result<usize> {
+        if count > ((self.bytes.len() - self.at) as u64 / 2).min(u64::from(u32::MAX / 2)) {
+            let message = format!(
+                "the mesh file is truncated: {} claims {count} items, more than it holds",
+                self.section
+            );
+            return Err(self.damaged(message));
+        }
+        Ok(count as usize)
+    }
+
+    pub fn count(&mut self) -> Result<usize> {
+        let count = self.size()?;
+        self.checked_count(count)
+    }
+
+    pub fn dimension(&self, number: i64) -> Result<usize> {
+        usize::try_from(number)
+            .ok()
+            .filter(|&d| d <= 3)
+            .ok_or_else(|| self.damaged(format!("{number} is not a dimension")))
+    }
+}

@@ -1,0 +1,71 @@
+//! The sections of MSH 2.2.
+
+use std::collections::HashMap;
+
+use super::contents::{MeshFile, element_kind};
+use super::cursor::Cursor;
+use crate::error::Result;
+use crate::mesh::MOST_NODES;
+
+/// A section's count is a line of text even in a binary file.
+fn count(cursor: &mut Cursor) -> Result<usize> {
+    let count = cursor.text_integer()?;
+    if cursor.binary {
+        cursor.rest_of_line();
+    }
+    cursor.checked_count(count as u64)
+}
+
+pub(super) fn nodes(cursor: &mut Cursor, file: &mut MeshFile, parametric: bool) -> Result<()> {
+    let total = count(cursor)?;
+    file.expect_nodes(total);
+    for _ in 0..total {
+        let (tag, point) = (cursor.integer()?, cursor.point()?);
+        file.add_node(cursor, tag as u64, point)?;
+        if parametric {
+            let (dimension, _entity) = (cursor.integer()?, cursor.integer()?);
+            for _ in 0..cursor.dimension(dimension)? % 3 {
+                cursor.float()?;
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn elements(cursor: &mut Cursor, file: &mut MeshFile) -> Result<()> {
+    // This version writes an element once for each of its groups. Corners identify it.
+    let mut seen: HashMap<(usize, [u32; 8]), u32> = HashMap::new();
+    let (mut number, mut tag_count, mut left_in_block) = (0, 0, 0);
+    for _ in 0..count(cursor)? {
+        if cursor.binary && left_in_block <= 0 {
+            (number, left_in_block, tag_count) = (cursor.integer()?, cursor.integer()?, cursor.integer()?);
+        }
+        left_in_block -= 1;
+        let tag = cursor.integer()?;
+        if !cursor.binary {
+            (number, tag_count) = (cursor.integer()?, cursor.integer()?);
+        }
+        let kind = element_kind(cursor, number)?;
+        let group = if tag_count > 0 { cursor.integer()?.abs() } else { 0 };
+        for _ in 1..tag_count {
+            cursor.integer()?;
+        }
+        let mut nodes = [0; MOST_NODES];
+        let nodes = &mut nodes[..kind.map_or(1, |kind| kind.nodes())];
+        for node in nodes.iter_mut() {
+            let tag = cursor.integer()?;
+            *node = file.node(cursor, tag as u64)?;
+        }
+        let dimension = kind.map_or(0, |kind| kind.shape().dimension());
+        let index = kind.map(|kind| {
+            let mut corners = [u32::MAX; 8];
+            corners[..kind.corners()].copy_from_slice(&nodes[..kind.corners()]);
+            corners.sort_unstable();
+            *seen.entry((dimension, corners)).or_insert_with(|| file.add_element(kind, tag as u64, nodes))
+        });
+        if group != 0 {
+            file.members.entry((dimension, group)).or_default().extend(index);
+        }
+    }
+    Ok(())
+}

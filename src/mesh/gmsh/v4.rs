@@ -1,0 +1,125 @@
+//! The sections of MSH 4.1.
+
+use std::collections::{HashMap, HashSet};
+
+use super::contents::{MeshFile, element_kind};
+use super::cursor::Cursor;
+use crate::error::Result;
+use crate::mesh::MOST_NODES;
+
+/// The geometric entities, which carry the physical groups.
+#[derive(Default)]
+pub(super) struct Entities {
+    /// By dimension and tag.
+    groups: HashMap<(usize, i64), Vec<i64>>,
+    /// Entities that repeat a neighbouring partition's cells.
+    ghosts: HashSet<i64>,
+    partitions: usize,
+    present: HashSet<i64>,
+}
+
+fn integers(cursor: &mut Cursor) -> Result<Vec<i64>> {
+    (0..cursor.count()?).map(|_| cursor.integer()).collect()
+}
+
+impl Entities {
+    pub fn read(&mut self, cursor: &mut Cursor, partitioned: bool) -> Result<()> {
+        if partitioned {
+            self.partitions = cursor.size()? as usize;
+            for _ in 0..cursor.count()? {
+                self.ghosts.insert(cursor.integer()?);
+                cursor.integer()?;
+            }
+        }
+        let counts = [cursor.count()?, cursor.count()?, cursor.count()?, cursor.count()?];
+        for (dimension, count) in counts.into_iter().enumerate() {
+            for _ in 0..count {
+                self.read_entity(cursor, dimension, partitioned)?;
+            }
+        }
+        if self.partitions > 1 && self.present.len() == 1 {
+            return Err(cursor
+                .error(format!("the file holds only one of {} partitions", self.partitions))
+                .help("save all partitions in one file, with Mesh.PartitionSplitMeshFiles = 0"));
+        }
+        Ok(())
+    }
+
+    fn read_entity(&mut self, cursor: &mut Cursor, dimension: usize, partitioned: bool) -> Result<()> {
+        let tag = cursor.integer()?;
+        let mut between_partitions = false;
+        if partitioned {
+            between_partitions = cursor.integer()? != dimension as i64;
+            cursor.integer()?;
+            let partitions = integers(cursor)?;
+            if let [own] = partitions[..] {
+                self.present.insert(own);
+            }
+        }
+        for _ in 0..if dimension == 0 { 3 } else { 6 } {
+            cursor.float()?;
+        }
+        let groups = integers(cursor)?;
+        // A boundary between partitions repeats the groups of the volume that it cuts.
+        if !between_partitions {
+            self.groups.insert((dimension, tag), groups.into_iter().map(i64::abs).collect());
+        }
+        if dimension > 0 {
+            integers(cursor)?;
+        }
+        Ok(())
+    }
+}
+
+/// The numbers of blocks and of items.
+fn header(cursor: &mut Cursor) -> Result<(usize, usize)> {
+    let counts = (cursor.count()?, cursor.count()?);
+    let _tag_range = (cursor.size()?, cursor.size()?);
+    Ok(counts)
+}
+
+pub(super) fn nodes(cursor: &mut Cursor, file: &mut MeshFile) -> Result<()> {
+    let (blocks, total) = header(cursor)?;
+    file.expect_nodes(total);
+    for _ in 0..blocks {
+        let (dimension, _entity, parametric) = (cursor.integer()?, cursor.integer()?, cursor.integer()?);
+        let parameters = if parametric == 0 { 0 } else { cursor.dimension(dimension)? };
+        let tags: Vec<u64> = (0..cursor.count()?).map(|_| cursor.size()).collect::<Result<_>>()?;
+        for tag in tags {
+            let point = cursor.point()?;
+            file.add_node(cursor, tag, point)?;
+            for _ in 0..parameters {
+                cursor.float()?;
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn elements(cursor: &mut Cursor, entities: &Entities, file: &mut MeshFile) -> Result<()> {
+    for _ in 0..header(cursor)?.0 {
+        let (_, entity, number) = (cursor.integer()?, cursor.integer()?, cursor.integer()?);
+        let kind = element_kind(cursor, number)?;
+        let dimension = kind.map_or(0, |kind| kind.shape().dimension());
+        let groups = entities.groups.get(&(dimension, entity));
+        let ghost = groups.is_none() && entities.ghosts.contains(&entity);
+        let first = file.elements[dimension].kinds.len() as u32;
+        let mut nodes = [0; MOST_NODES];
+        let nodes = &mut nodes[..kind.map_or(1, |kind| kind.nodes())];
+        for _ in 0..cursor.count()? {
+            let tag = cursor.size()?;
+            for node in nodes.iter_mut() {
+                let tag = cursor.size()?;
+                *node = file.node(cursor, tag)?;
+            }
+            if let Some(kind) = kind.filter(|_| !ghost) {
+                file.add_element(kind, tag, nodes);
+            }
+        }
+        let end = file.elements[dimension].kinds.len() as u32;
+        for &group in groups.into_iter().flatten() {
+            file.members.entry((dimension, group)).or_default().extend(first..end);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,132 @@
+//! The map from a reference shape to a cell or a face in space.
+
+use super::element::Basis;
+use super::shape::{CellKind, MOST_NODES};
+use crate::vector3::{Vector3, add_scaled, combine, cross, distance, dot, norm, normalized, scale, sub};
+
+/// A cell or a face with the positions of its nodes.
+#[derive(Debug, Clone)]
+pub(crate) struct Mapping {
+    pub kind: CellKind,
+    points: [Vector3; MOST_NODES],
+}
+
+/// The map's derivative at one point.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Frame {
+    /// The derivative of the position along each reference axis. Unit vectors complete a face's
+    /// frame, so that one formula serves every dimension.
+    pub tangents: [Vector3; 3],
+    /// Measure per reference measure; negative in a cell that is inside out.
+    pub determinant: f64,
+}
+
+impl Frame {
+    /// The gradient of each reference coordinate.
+    #[inline]
+    pub fn inverse(&self) -> [Vector3; 3] {
+        let ([a, b, c], inverse) = (self.tangents, 1.0 / self.determinant);
+        [scale(cross(b, c), inverse), scale(cross(c, a), inverse), scale(cross(a, b), inverse)]
+    }
+}
+
+impl Mapping {
+    #[inline]
+    pub fn new(kind: CellKind, nodes: impl IntoIterator<Item = Vector3>) -> Self {
+        let mut points = [[0.0; 3]; MOST_NODES];
+        points.iter_mut().zip(nodes).for_each(|(point, node)| *point = node);
+        Self { kind, points }
+    }
+
+    #[inline]
+    pub fn points(&self) -> &[Vector3] {
+        &self.points[..self.kind.nodes()]
+    }
+
+    pub fn corners(&self) -> &[Vector3] {
+        &self.points[..self.kind.corners()]
+    }
+
+    #[inline]
+    pub fn position(&self, basis: &Basis) -> Vector3 {
+        combine(basis.values(), &self.points)
+    }
+
+    /// The longest distance between two corners.
+    pub fn size(&self) -> f64 {
+        let corners = self.corners();
+        let pairs =
+            corners.iter().enumerate().flat_map(|(i, &a)| corners[..i].iter().map(move |&b| sub(a, b)));
+        pairs.map(|edge| dot(edge, edge)).fold(0.0, f64::max).sqrt()
+    }
+
+    /// Whether this is a triangle or a tetrahedron with straight edges, whose frame is constant.
+    #[inline]
+    pub fn is_affine(&self) -> bool {
+        let shape = self.kind.shape();
+        let middles = self.points()[self.kind.corners()..].iter().zip(shape.higher_nodes());
+        shape.is_simplex()
+            && middles.into_iter().all(|(&middle, ends)| {
+                let (a, b) = (self.points[usize::from(ends[0])], self.points[usize::from(ends[1])]);
+                let (edge, off) = (sub(b, a), sub(sub(middle, a), sub(b, middle)));
+                dot(off, off) <= 1e-22 * dot(edge, edge)
+            })
+    }
+
+    #[inline]
+    pub fn frame(&self, basis: &Basis) -> Frame {
+        let mut tangents = [[0.0; 3]; 3];
+        // Positions relative to the first node lose no digits far from the origin.
+        for (&point, gradient) in self.points.iter().zip(basis.gradients()).skip(1) {
+            let offset = sub(point, self.points[0]);
+            (0..3).for_each(|axis| tangents[axis] = add_scaled(tangents[axis], gradient[axis], offset));
+        }
+        match self.kind.shape().dimension() {
+            1 => {
+                tangents = [tangents[0], normalized([-tangents[0][1], tangents[0][0], 0.0]), [0.0, 0.0, 1.0]]
+            }
+            2 => tangents[2] = normalized(cross(tangents[0], tangents[1])),
+            _ => {}
+        }
+        let determinant = dot(cross(tangents[0], tangents[1]), tangents[2]);
+        Frame { tangents, determinant: if determinant.is_nan() { 0.0 } else { determinant } }
+    }
+
+    /// The outward unit normal of a face.
+    pub fn normal(&self, frame: &Frame) -> Vector3 {
+        if self.kind.shape().dimension() == 1 { scale(frame.tangents[1], -1.0) } else { frame.tangents[2] }
+    }
+
+    /// The centre of a face and its outward normal there.
+    pub fn centre_and_normal(&self) -> (Vector3, Vector3) {
+        let basis = self.kind.element().basis(self.kind.element().centre);
+        (self.position(&basis), self.normal(&self.frame(&basis)))
+    }
+
+    /// The reference point that maps to `target`, or to its foot on a face. It may lie outside the shape.
+    pub fn invert(&self, target: Vector3) -> Vector3 {
+        let element = self.kind.element();
+        let mut at = element.centre;
+        for _ in 0..30 {
+            let basis = element.basis(at);
+            let (inverse, miss) = (self.frame(&basis).inverse(), sub(target, self.position(&basis)));
+            let mut step = inverse.map(|gradient| dot(gradient, miss));
+            step[self.kind.shape().dimension()..].fill(0.0);
+            let length = norm(step);
+            if !length.is_finite() {
+                break;
+            }
+            at = add_scaled(at, 1.0 / length.max(1.0), step);
+            if length < 1e-11 {
+                break;
+            }
+        }
+        at
+    }
+
+    /// A reference point inside the shape next to `target`, and its distance from it.
+    pub fn nearest(&self, target: Vector3) -> (Vector3, f64) {
+        let at = self.kind.shape().clamp(self.invert(target));
+        (at, distance(self.position(&self.kind.element().basis(at)), target))
+    }
+}

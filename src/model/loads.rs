@@ -1,0 +1,111 @@
+//! The physics of one stage.
+
+use super::Analysis;
+use crate::physics::{Law, Material};
+use crate::units::Value;
+
+/// A stage with the values that hold in it.
+#[derive(Debug)]
+pub(crate) struct Stage {
+    pub name: Option<String>,
+    pub analysis: Analysis,
+    /// One for each part.
+    pub materials: Vec<Material>,
+    pub sources: Vec<Source>,
+    pub boundaries: Vec<Boundary>,
+    /// One for each joint.
+    pub contacts: Vec<Contact>,
+}
+
+/// Somewhere that heat can go.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Site {
+    /// The union of mesh groups of one dimension.
+    Groups(Vec<usize>),
+    /// The part of a joint's side that found a partner. Both sides count with the area of the first.
+    JointSide { joint: usize, side: usize },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Spread {
+    /// The law gives watts, spread evenly over each site.
+    Total,
+    /// The law gives watts per volume or per area.
+    Density,
+}
+
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub name: String,
+    pub active: bool,
+    pub law: Law,
+    pub spread: Spread,
+    /// Each with the factor on the law.
+    pub sites: Vec<(Site, f64)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Boundary {
+    pub name: String,
+    pub active: bool,
+    pub groups: Vec<usize>,
+    pub temperature: Option<Value>,
+    pub convection: Option<Film>,
+    /// Its law is the emissivity.
+    pub radiation: Option<Film>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Film {
+    pub law: Law,
+    pub to: Ambient,
+}
+
+/// What a surface exchanges heat with.
+#[derive(Debug)]
+pub(crate) enum Ambient {
+    Temperature(Value),
+}
+
+#[derive(Debug)]
+pub(crate) struct Contact {
+    pub active: bool,
+    /// `None` ties the sides.
+    pub conductance: Option<Law>,
+    /// The law gives W/K for the whole contact, and not per area.
+    pub total: bool,
+}
+
+impl Stage {
+    pub fn radiates(&self) -> bool {
+        self.boundaries.iter().any(|boundary| boundary.active && boundary.radiation.is_some())
+    }
+
+    /// Every value that acts in this stage and may depend on the time.
+    pub fn values(&self) -> Vec<&Value> {
+        let mut values: Vec<&Value> =
+            self.materials.iter().flat_map(|m| &m.conductivity).flat_map(|k| k.values()).collect();
+        values.extend(
+            self.sources.iter().filter(|source| source.active).flat_map(|source| source.law.values()),
+        );
+        for boundary in self.boundaries.iter().filter(|boundary| boundary.active) {
+            values.extend(&boundary.temperature);
+            for film in boundary.convection.iter().chain(&boundary.radiation) {
+                values.extend(film.law.values());
+                values.extend(film.to.temperature());
+            }
+        }
+        values.extend(
+            self.contacts.iter().filter(|c| c.active).flat_map(|c| &c.conductance).flat_map(Law::values),
+        );
+        values
+    }
+}
+
+impl Ambient {
+    pub fn temperature(&self) -> Option<&Value> {
+        match self {
+            Self::Temperature(value) => Some(value),
+        }
+    }
+}

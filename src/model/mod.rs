@@ -1,0 +1,105 @@
+//! The whole problem: checked, in SI, with its names resolved. It knows nothing of YAML or gmsh.
+
+mod analysis;
+mod loads;
+
+pub(crate) use analysis::{Analysis, Frames, Output, Scheme, SolverSettings, Transient};
+pub(crate) use loads::{Ambient, Boundary, Contact, Film, Site, Source, Spread, Stage};
+
+use crate::error::Origin;
+use crate::mesh::{Face, Location, Mesh};
+use crate::units::Value;
+use crate::vector3::Vector3;
+
+#[derive(Debug)]
+pub(crate) struct Model {
+    pub title: String,
+    pub mesh: Mesh,
+    pub geometry: Geometry,
+    /// The mesh groups that have a material.
+    pub parts: Vec<Part>,
+    /// For each cell, its index in `parts`.
+    pub part_of: Vec<u32>,
+    pub joints: Vec<Joint>,
+    /// Never empty. Every stage lists the same entries in the same order.
+    pub stages: Vec<Stage>,
+    pub solver: SolverSettings,
+    pub probes: Vec<Probe>,
+    pub limits: Vec<Limit>,
+    pub output: Output,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Geometry {
+    Solid,
+    /// With its thickness in m.
+    Planar(f64),
+    /// x is the radius and y the axis.
+    Axisymmetric,
+}
+
+#[derive(Debug)]
+pub(crate) struct Part {
+    pub group: usize,
+    pub initial: Option<Value>,
+    pub origin: Origin,
+}
+
+/// The two sides of a contact.
+#[derive(Debug)]
+pub(crate) struct Joint {
+    pub name: String,
+    pub side_names: [String; 2],
+    pub sides: [Vec<Face>; 2],
+    /// The sides shared their nodes in the mesh file.
+    pub cut: bool,
+    /// The widest gap, m; else about a face's size.
+    pub reach: Option<f64>,
+    pub origin: Origin,
+}
+
+#[derive(Debug)]
+pub(crate) struct Probe {
+    pub name: String,
+    pub location: Location,
+}
+
+#[derive(Debug)]
+pub(crate) struct Limit {
+    pub name: String,
+    pub sites: Vec<Site>,
+    /// K
+    pub temperature: f64,
+}
+
+impl Geometry {
+    /// What turns the mesh's own measure at `position` into a volume or an area.
+    #[inline]
+    pub fn depth(self, position: Vector3) -> f64 {
+        match self {
+            Self::Solid => 1.0,
+            Self::Planar(thickness) => thickness,
+            Self::Axisymmetric => std::f64::consts::TAU * position[0].max(0.0),
+        }
+    }
+}
+
+impl Model {
+    pub fn part_name(&self, part: usize) -> &str {
+        &self.mesh.groups[self.parts[part].group].name
+    }
+
+    pub fn part_cells(&self, part: usize) -> &[u32] {
+        self.mesh.groups[self.parts[part].group].cells()
+    }
+
+    /// The time at the end of the last stage, s.
+    pub fn duration(&self) -> f64 {
+        self.stages
+            .iter()
+            .filter_map(|stage| stage.analysis.transient())
+            .map(|transient| transient.duration)
+            .sum::<f64>()
+            + 0.0
+    }
+}

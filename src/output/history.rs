@@ -1,0 +1,52 @@
+//! The lines of `history.csv`.
+
+use crate::model::Model;
+use crate::solve::Row;
+use crate::units::ZERO_CELSIUS;
+
+/// Each column's title and its value in `row`.
+fn columns<'a>(model: &'a Model, row: &'a Row) -> impl Iterator<Item = (Title<'a>, f64)> {
+    let celsius = |name, what, kelvin: f64| (Title { name, what, unit: "degC" }, kelvin - ZERO_CELSIUS);
+    let probes = model
+        .probes
+        .iter()
+        .zip(&row.readings.probes)
+        .map(move |(probe, &kelvin)| celsius(&probe.name, "", kelvin));
+    let parts = row.readings.parts.iter().enumerate().flat_map(move |(part, statistics)| {
+        [
+            celsius(model.part_name(part), " mean", statistics.mean),
+            celsius(model.part_name(part), " max", statistics.max),
+        ]
+    });
+    let heats = row.accounts.iter().zip(&row.flows.heat).map(|(account, &heat)| {
+        (Title { name: &account.name, what: account.section.column(), unit: "W" }, heat)
+    });
+    [(Title { name: "time", what: "", unit: "s" }, row.time)]
+        .into_iter()
+        .chain(probes)
+        .chain(parts)
+        .chain(heats)
+}
+
+struct Title<'a> {
+    name: &'a str,
+    what: &'a str,
+    unit: &'a str,
+}
+
+pub(super) fn header(model: &Model, row: &Row) -> Vec<u8> {
+    let titles = columns(model, row).map(|(Title { name, what, unit }, _)| {
+        // A spreadsheet would run a cell that starts like a formula.
+        let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+        format!("{guard}{name}{what} [{unit}]")
+    });
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(titles).expect("memory takes any record");
+    writer.into_inner().expect("memory takes any record")
+}
+
+pub(super) fn line(model: &Model, row: &Row) -> String {
+    let cells: Vec<String> =
+        columns(model, row).map(|(_, value)| format!("{:?}", super::summary::tidy(value))).collect();
+    cells.join(",") + "\n"
+}

@@ -1,0 +1,14 @@
+//! Results: VTK fields, the history, the summary, and the folder that holds them.
+
+mod folder;
+mod grid;
+mod history;
+mod legacy;
+mod summary;
+mod table;
+mod vtu;
+mod writer;
+
+pub use summary::Summary;
+pub(crate) use summary::Timing;
+pub(crate) use writer::Writer;

@@ -1,0 +1,154 @@
+//! `summary.json`.
+
+use std::fmt;
+
+use serde_json::{Map, Value as Json, json};
+
+use crate::discretize::Section;
+use crate::model::Model;
+use crate::solve::{Outcome, Statistics};
+use crate::units::ZERO_CELSIUS;
+
+/// The version of the summary's layout.
+const FORMAT: u32 = 1;
+
+/// The state at the end of a run: what `summary.json` holds. `Display` gives the table that the
+/// command line prints.
+#[derive(Debug, Clone)]
+pub struct Summary {
+    json: Json,
+    table: String,
+    warnings: Vec<String>,
+}
+
+/// Seconds.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Timing {
+    pub read: f64,
+    pub solve: f64,
+    pub write: f64,
+}
+
+/// To 14 digits, which drops the round-off of unit conversions, and without a negative zero.
+pub(super) fn tidy(value: f64) -> f64 {
+    format!("{value:.13e}").parse().unwrap_or(value) + 0.0
+}
+
+fn celsius(kelvin: f64) -> f64 {
+    tidy(kelvin - ZERO_CELSIUS)
+}
+
+fn statistics(of: &Statistics) -> Json {
+    json!({"min_degC": celsius(of.min), "mean_degC": celsius(of.mean), "max_degC": celsius(of.max)})
+}
+
+fn named<'a>(entries: impl Iterator<Item = (&'a String, Json)>) -> Json {
+    Json::Object(entries.map(|(name, entry)| (name.clone(), entry)).collect())
+}
+
+fn add_accounts(json: &mut Json, model: &Model, outcome: &Outcome) {
+    Section::ALL.iter().for_each(|section| json[section.key()] = json!({}));
+    for (index, account) in outcome.accounts.iter().enumerate() {
+        let entry = &mut json[account.section.key()][&account.name];
+        entry["heat_W"] = tidy(outcome.flows.heat[index]).into();
+        if model.duration() > 0.0 {
+            entry["energy_J"] = tidy(outcome.balance.energies[index]).into();
+        }
+        if let Some(coefficient) = outcome.flows.coefficients[index] {
+            entry["coefficient_W_m2K"] = tidy(coefficient).into();
+        }
+    }
+    for (index, workings) in &outcome.workings {
+        let account = &outcome.accounts[*index];
+        let entry = &mut json[account.section.key()][&account.name];
+        entry["model"] = workings.model.into();
+        entry["derived"] = workings
+            .numbers
+            .iter()
+            .map(|&(name, value)| (name.to_owned(), tidy(value).into()))
+            .collect::<Map<_, _>>()
+            .into();
+    }
+    for (joint, shares) in model.joints.iter().zip(&outcome.paired) {
+        json["contacts"][&joint.name]["paired"] = shares.map(tidy).to_vec().into();
+    }
+}
+
+impl Summary {
+    pub(super) fn new(model: &Model, outcome: &Outcome, timing: Timing, warnings: Vec<String>) -> Self {
+        let mut whole = statistics(&outcome.readings.model);
+        whole["lowest_degC"] = celsius(outcome.extremes[0]).into();
+        whole["highest_degC"] = celsius(outcome.extremes[1]).into();
+        let groups = model
+            .mesh
+            .groups
+            .iter()
+            .zip(&outcome.groups)
+            .filter_map(|(group, of)| Some((&group.name, statistics(of.as_ref()?))));
+        let probes = model.probes.iter().zip(&outcome.readings.probes);
+        let mut json = json!({
+            "format": FORMAT,
+            "version": env!("CARGO_PKG_VERSION"),
+            "title": model.title,
+            "unknowns": outcome.unknowns,
+            "steps": outcome.steps,
+            "time_s": tidy(outcome.time),
+            "model": whole,
+            "groups": named(groups),
+            "probes": named(probes.map(|(probe, &kelvin)| (&probe.name, json!({"temperature_degC": celsius(kelvin)})))),
+        });
+        add_accounts(&mut json, model, outcome);
+        json["limits"] = named(
+            model
+                .limits
+                .iter()
+                .zip(&outcome.reached)
+                .map(|(limit, time)| (&limit.name, json!({"reached_s": time.map(tidy)}))),
+        );
+        json["balance"] = json!({"stored_J": tidy(outcome.balance.stored), "error": outcome.balance.error});
+        json["solver"] = json!({
+            "newton_iterations": outcome.effort.newton_iterations,
+            "linear_iterations": outcome.effort.linear_iterations,
+            "rejected_steps": outcome.rejected_steps,
+        });
+        json["seconds"] = json!({"read": timing.read, "solve": timing.solve, "write": timing.write});
+        json["warnings"] = warnings.clone().into();
+        Self { json, table: super::table::render(model, outcome), warnings }
+    }
+
+    /// A number by its path, such as `"probes.nose.temperature_degC"` or
+    /// `"probes.nose.displacement_m.2"`. `None` where there is none, as for a limit never reached.
+    pub fn number(&self, path: &str) -> Option<f64> {
+        // A name may hold dots itself, so each key is tried as the start of the path.
+        fn find(json: &Json, path: &str) -> Option<f64> {
+            let below = |key: &str, child: &Json| match path.strip_prefix(key)? {
+                "" => child.as_f64(),
+                rest => find(child, rest.strip_prefix('.')?),
+            };
+            match json {
+                Json::Object(entries) => entries.iter().find_map(|(key, child)| below(key, child)),
+                Json::Array(items) => {
+                    items.iter().enumerate().find_map(|(index, child)| below(&index.to_string(), child))
+                }
+                _ => None,
+            }
+        }
+        find(&self.json, path)
+    }
+
+    /// The run's warnings.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The text of `summary.json`.
+    pub fn to_json(&self) -> String {
+        format!("{:#}\n", self.json)
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.table)
+    }
+}

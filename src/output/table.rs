@@ -1,0 +1,91 @@
+//! The short tables that end a run in the terminal.
+
+use crate::discretize::Section;
+use crate::model::Model;
+use crate::solve::Outcome;
+use crate::text::short;
+use crate::units::ZERO_CELSIUS;
+
+/// A name and its cells in each row. A column that is empty throughout is left out, as is a table without rows.
+fn table(titles: &[&str], rows: impl Iterator<Item = (String, Vec<String>)>) -> String {
+    let printable = |name: String| name.replace(char::is_control, " ");
+    let rows: Vec<Vec<String>> =
+        rows.map(|(name, cells)| [printable(name)].into_iter().chain(cells).collect()).collect();
+    let header: Vec<String> = titles.iter().map(|&title| title.into()).collect();
+    let width = |column: usize| {
+        let widest = rows.iter().map(|row| row[column].chars().count()).max().filter(|&widest| widest > 0)?;
+        Some(widest.max(header[column].chars().count()).max(if column == 0 { 18 } else { 9 }))
+    };
+    let widths: Vec<Option<usize>> = (0..titles.len()).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().filter_map(|(column, (cell, width))| {
+            width
+                .map(|width| if column == 0 { format!("{cell:width$}") } else { format!("  {cell:>width$}") })
+        });
+        format!("{}\n", cells.collect::<String>().trim_end())
+    };
+    if rows.is_empty() {
+        String::new()
+    } else {
+        format!("\n{}", [&header].into_iter().chain(&rows).map(line).collect::<String>())
+    }
+}
+
+fn celsius(kelvin: f64) -> String {
+    format!("{:.2}", kelvin - ZERO_CELSIUS)
+}
+
+fn flows(model: &Model, outcome: &Outcome, section: Section) -> String {
+    // What is left of a flow that cancels is round-off.
+    let largest = |values: &[f64]| values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+    let clean = |values: &[f64], index: usize| {
+        short(if values[index].abs() < 1e-9 * largest(values) { 0.0 } else { values[index] })
+    };
+    let accounts = outcome.accounts.iter().enumerate().filter(|(_, account)| account.section == section);
+    let rows = accounts.enumerate().map(|(within, (index, account))| {
+        let energy = (model.duration() > 0.0).then(|| clean(&outcome.balance.energies, index));
+        let paired = (section == Section::Contacts)
+            .then(|| outcome.paired[within].map(|share| format!("{:.0} %", 100.0 * share)).join(", "));
+        let cells = [
+            Some(clean(&outcome.flows.heat, index)),
+            energy,
+            outcome.flows.coefficients[index].map(short),
+            paired,
+        ];
+        (account.name.clone(), cells.map(Option::unwrap_or_default).into())
+    });
+    table(&[section.key(), "heat W", "energy J", "h W/(m² K)", "sides paired"], rows)
+}
+
+pub(super) fn render(model: &Model, outcome: &Outcome) -> String {
+    let mut text = if model.title.is_empty() {
+        String::new()
+    } else {
+        format!("{}\n", model.title.replace(char::is_control, " "))
+    };
+    text += &match outcome.steps {
+        0 => format!("steady, {} unknowns\n", outcome.unknowns),
+        steps => format!("at {} s after {steps} steps, {} unknowns\n", short(outcome.time), outcome.unknowns),
+    };
+    let parts = outcome.readings.parts.iter().enumerate();
+    text += &table(
+        &["parts", "min °C", "mean °C", "max °C"],
+        parts.map(|(part, of)| (model.part_name(part).into(), [of.min, of.mean, of.max].map(celsius).into())),
+    );
+    let probes = model.probes.iter().zip(&outcome.readings.probes);
+    text +=
+        &table(&["probes", "°C"], probes.map(|(probe, &kelvin)| (probe.name.clone(), vec![celsius(kelvin)])));
+    text.extend(Section::ALL.map(|section| flows(model, outcome, section)));
+    let mut limits: Vec<_> = model.limits.iter().zip(&outcome.reached).collect();
+    limits.sort_by(|a, b| a.1.unwrap_or(f64::INFINITY).total_cmp(&b.1.unwrap_or(f64::INFINITY)));
+    let limits = limits.into_iter().map(|(limit, time)| {
+        (limit.name.clone(), vec![celsius(limit.temperature), time.map_or("never".into(), short)])
+    });
+    text += &table(&["limits", "°C", "reached s"], limits);
+    let stored = if outcome.steps > 0 {
+        format!("{} J stored, ", short(outcome.balance.stored))
+    } else {
+        String::new()
+    };
+    text + &format!("\nbalance: {stored}{:.0e} of the heat is not accounted for\n", outcome.balance.error)
+}

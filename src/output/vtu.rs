@@ -1,0 +1,61 @@
+//! VTK's XML formats: a frame with raw appended data, and the collection that gives frames their times.
+
+use std::io::{self, Write};
+
+use bytemuck::cast_slice;
+
+use super::grid::{Field, Grid};
+
+pub(super) fn write_frame(out: &mut impl Write, grid: &Grid, fields: &[Field], time: f64) -> io::Result<()> {
+    let mut blocks: Vec<&[u8]> = Vec::new();
+    let mut array = |number: &str, name: &str, components: usize, bytes| {
+        let offset: usize = blocks.iter().map(|block| size_of::<u64>() + block.len()).sum();
+        blocks.push(bytes);
+        format!(
+            r#"<DataArray type="{number}" Name="{name}" NumberOfComponents="{components}" format="appended" offset="{offset}"/>"#
+        )
+    };
+    let point_data: Vec<String> = fields
+        .iter()
+        .map(|field| array("Float64", field.name, field.components, cast_slice(&field.values)))
+        .collect();
+    let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
+    let lines = [
+        r#"<?xml version="1.0"?>"#.to_owned(),
+        format!(
+            r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{order}" header_type="UInt64">"#
+        ),
+        "<UnstructuredGrid>".into(),
+        format!(
+            r#"<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time}</DataArray></FieldData>"#
+        ),
+        format!(r#"<Piece NumberOfPoints="{}" NumberOfCells="{}">"#, grid.points.len(), grid.types.len()),
+        format!("<PointData Scalars=\"temperature\">\n{}\n</PointData>", point_data.join("\n")),
+        format!("<CellData>{}</CellData>", array("Int32", "part", 1, cast_slice(&grid.parts))),
+        format!("<Points>{}</Points>", array("Float64", "Points", 3, cast_slice(&grid.points))),
+        "<Cells>".into(),
+        array("Int32", "connectivity", 1, cast_slice(&grid.connectivity)),
+        array("Int32", "offsets", 1, cast_slice(&grid.offsets)),
+        array("UInt8", "types", 1, &grid.types),
+        "</Cells>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_".into(),
+    ];
+    out.write_all(lines.join("\n").as_bytes())?;
+    for block in blocks {
+        out.write_all(&(block.len() as u64).to_ne_bytes())?;
+        out.write_all(block)?;
+    }
+    out.write_all(b"\n</AppendedData>\n</VTKFile>\n")
+}
+
+/// The file of frame `index` in the series `stem`.
+pub(super) fn frame_name(stem: &str, index: usize, extension: &str) -> String {
+    format!("{stem}_{index:04}.{extension}")
+}
+
+pub(super) fn write_collection(out: &mut impl Write, stem: &str, times: &[f64]) -> io::Result<()> {
+    writeln!(out, "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>")?;
+    for (index, time) in times.iter().enumerate() {
+        writeln!(out, r#"<DataSet timestep="{time}" part="0" file="{}"/>"#, frame_name(stem, index, "vtu"))?;
+    }
+    writeln!(out, "</Collection>\n</VTKFile>")
+}

@@ -1,0 +1,148 @@
+//! Writes a run's results as they come.
+
+use std::io::Write;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::folder::{Folder, SUMMARY};
+use super::grid::{Field, Grid};
+use super::summary::{Summary, Timing, tidy};
+use super::{history, legacy, vtu};
+use crate::discretize::fem;
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::solve::{Frame, Outcome, Recorder, Row};
+use crate::units::ZERO_CELSIUS;
+use crate::warnings::Warnings;
+
+const HISTORY: &str = "history.csv";
+
+pub(crate) struct Writer<'a> {
+    model: &'a Model,
+    /// `None` writes nothing.
+    folder: Option<Folder<'a>>,
+    warnings: &'a Warnings,
+    /// Hears of the time of each row.
+    progress: &'a (dyn Fn(f64, f64) + Sync),
+    grid: Option<Grid>,
+    times: Vec<f64>,
+    /// Lines of the history that are not in the file yet, and since when.
+    pending: Vec<u8>,
+    flushed: Option<Instant>,
+    pub spent: Duration,
+}
+
+impl<'a> Writer<'a> {
+    pub fn new(
+        model: &'a Model,
+        folder: Option<&Path>,
+        warnings: &'a Warnings,
+        progress: &'a (dyn Fn(f64, f64) + Sync),
+    ) -> Result<Self> {
+        let folder = folder.map(|path| Folder::new(path, warnings)).transpose()?;
+        Ok(Self {
+            model,
+            folder,
+            warnings,
+            progress,
+            grid: None,
+            times: Vec::new(),
+            pending: Vec::new(),
+            flushed: None,
+            spent: Duration::ZERO,
+        })
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.flushed = Some(Instant::now());
+        match &mut self.folder {
+            Some(folder) if !self.pending.is_empty() => {
+                folder.append(HISTORY, &std::mem::take(&mut self.pending))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Adds a frame to the series `stem`, and then lists it, so that the list never names a missing file.
+    fn write_series(
+        folder: &mut Folder,
+        stem: &str,
+        grid: &Grid,
+        fields: &[Field],
+        times: &[f64],
+        legacy: bool,
+    ) -> Result<()> {
+        let (index, time) = (times.len() - 1, times[times.len() - 1]);
+        folder
+            .write(&vtu::frame_name(stem, index, "vtu"), |out| vtu::write_frame(out, grid, fields, time))?;
+        folder.write(&format!("{stem}.pvd"), |out| vtu::write_collection(out, stem, times))?;
+        if legacy {
+            folder.write(&vtu::frame_name(stem, index, "vtk"), |out| {
+                legacy::write_frame(out, grid, fields, time)
+            })?;
+            folder.write(&format!("{stem}.vtk.series"), |out| legacy::write_series(out, stem, times))?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, outcome: &Outcome, timing: Timing) -> Result<Summary> {
+        self.flush()?;
+        let summary = Summary::new(self.model, outcome, timing, self.warnings.messages());
+        if let Some(folder) = &mut self.folder {
+            folder.write(SUMMARY, |out| out.write_all(summary.to_json().as_bytes()))?;
+            folder.drop_previous()?;
+        }
+        Ok(summary)
+    }
+
+    /// Keeps what was solved before `error`, and says where it is.
+    pub fn abandon(mut self, error: Error) -> Error {
+        match self.flush().ok().and_then(|()| self.folder?.remains()) {
+            Some(remains) => error.help(remains),
+            None => error,
+        }
+    }
+}
+
+impl Recorder for Writer<'_> {
+    fn row(&mut self, row: &Row) -> Result<()> {
+        (self.progress)(row.time, self.model.duration());
+        if self.folder.is_none() {
+            return Ok(());
+        }
+        let start = Instant::now();
+        if self.flushed.is_none() {
+            self.pending = history::header(self.model, row);
+        }
+        self.pending.extend(history::line(self.model, row).into_bytes());
+        if self.flushed.is_none_or(|then| then.elapsed() > Duration::from_millis(200)) {
+            self.flush()?;
+        }
+        self.spent += start.elapsed();
+        Ok(())
+    }
+
+    fn frame(&mut self, frame: &Frame) -> Result<()> {
+        let start = Instant::now();
+        self.flush()?;
+        let (model, Some(folder)) = (self.model, &mut self.folder) else { return Ok(()) };
+        let state = &frame.state;
+        let celsius = |rises: &[f64]| rises.iter().map(|rise| state.datum - ZERO_CELSIUS + rise).collect();
+        let (flux, grid) = rayon::join(
+            || fem::heat_flux(model, frame.system.stage, state),
+            || self.grid.get_or_insert_with(|| Grid::of_mesh(model)),
+        );
+        let fields = vec![
+            Field {
+                name: "temperature",
+                components: 1,
+                values: celsius(&state.rise[..model.mesh.points.len()]),
+            },
+            Field { name: "heat_flux", components: 3, values: flux?.into_flattened() },
+        ];
+        self.times.push(tidy(frame.time));
+        Self::write_series(folder, "field", grid, &fields, &self.times, model.output.legacy)?;
+        self.spent += start.elapsed();
+        Ok(())
+    }
+}

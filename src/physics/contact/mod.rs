@@ -1,0 +1,3 @@
+//! Conductances between solids.
+
+pub(super) mod rough_joint;

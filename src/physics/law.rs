@@ -1,0 +1,161 @@
+//! The one interface through which the solver asks for a source or a coefficient.
+
+use std::sync::Arc;
+
+use super::{Argument, Conditions, Inputs, Plugin, Role, Workings};
+use crate::error::{ErrorKind, Origin, Result};
+use crate::text::short;
+use crate::units::{Dependence, Sample, Value, ZERO_CELSIUS};
+
+/// A value that the case states, or a plug-in with its inputs.
+#[derive(Debug, Clone)]
+pub(crate) enum Law {
+    Given(Value),
+    Model(Model),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Model {
+    plugin: Arc<Plugin>,
+    /// One for each key of the plug-in.
+    arguments: Vec<Argument>,
+    dependence: Dependence,
+    /// The result, if nothing can change it.
+    constant: Option<f64>,
+    origin: Origin,
+}
+
+/// A law's value, and its derivatives in the sample's temperature and in the ambient one.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Response {
+    pub value: f64,
+    pub slope: f64,
+    pub ambient_slope: f64,
+}
+
+impl Model {
+    fn evaluate(&self, inputs: &Inputs, conditions: &Conditions) -> Result<f64> {
+        let result = (self.plugin.evaluate)(inputs);
+        if let Some(fault) = inputs.fault.take() {
+            return Err(fault);
+        }
+        let signed = matches!(self.plugin.role, Role::Loss | Role::LossPerArea);
+        let (cause, kind) = match result {
+            Ok(value) if value.is_finite() && (signed || value >= 0.0) => return Ok(value),
+            Ok(value) if self.dependence.temperature => {
+                let celsius = short(conditions.sample.temperature - ZERO_CELSIUS);
+                (format!("the formula gives {value} at {celsius} °C"), ErrorKind::NoConvergence)
+            }
+            Ok(value) => (format!("the formula gives {value} for these inputs"), ErrorKind::Input),
+            Err(cause) => (cause, ErrorKind::Input),
+        };
+        let name = self.plugin.name;
+        let error = self.origin.error(format!("{name}: {cause}")).with_kind(kind);
+        Err(error.help(format!("`tribotherm models {name}` gives its keys and its range")))
+    }
+
+    fn value(&self, conditions: Conditions) -> Result<f64> {
+        self.evaluate(&Inputs::new(&self.plugin, &self.arguments, conditions, false), &conditions)
+    }
+}
+
+impl Law {
+    /// Tries the plug-in once, which finds wrong inputs early and shows whether it reads the temperature.
+    pub fn model(plugin: Arc<Plugin>, arguments: Vec<Argument>, origin: Origin) -> Result<Self> {
+        let mut model =
+            Model { plugin, arguments, dependence: Dependence::default(), constant: None, origin };
+        let mut dependence = Dependence::default();
+        for argument in &model.arguments {
+            match argument {
+                Argument::Quantity(value) => dependence = dependence | value.dependence(),
+                Argument::Fluid(fluid) => {
+                    dependence = dependence | Dependence { temperature: false, ..fluid.dependence() }
+                }
+                _ => {}
+            }
+        }
+        let room = Conditions::from(Sample { temperature: ZERO_CELSIUS + 20.0, ..Sample::default() });
+        let inputs = Inputs::new(&model.plugin, &model.arguments, room, false);
+        let trial = model.evaluate(&inputs, &room);
+        // With varying inputs another branch of the formula may read the temperature later.
+        let varying = dependence.any();
+        dependence.temperature |= inputs.reads_temperature.get() || varying;
+        let value = if varying { None } else { Some(trial?) };
+        (model.dependence, model.constant) = (dependence, value.filter(|_| !dependence.any()));
+        Ok(Self::Model(model))
+    }
+
+    pub fn dependence(&self) -> Dependence {
+        match self {
+            Self::Given(value) => value.dependence(),
+            Self::Model(model) => model.dependence,
+        }
+    }
+
+    pub fn origin(&self) -> &Origin {
+        match self {
+            Self::Given(value) => value.origin(),
+            Self::Model(model) => &model.origin,
+        }
+    }
+
+    /// The values that it is made of.
+    pub fn values(&self) -> Vec<&Value> {
+        let model = match self {
+            Self::Given(value) => return vec![value],
+            Self::Model(model) => model,
+        };
+        let each = model.arguments.iter().flat_map(|argument| match argument {
+            Argument::Quantity(value) => vec![value],
+            Argument::Fluid(fluid) => fluid.values().to_vec(),
+            _ => Vec::new(),
+        });
+        each.collect()
+    }
+
+    /// Whether it is zero everywhere at `time`, whatever the temperature.
+    pub fn vanishes(&self, time: f64) -> bool {
+        let Dependence { position, temperature, .. } = self.dependence();
+        let conditions = Sample { time, temperature: ZERO_CELSIUS + 20.0, ..Sample::default() }.into();
+        !position && !temperature && self.at(&conditions, false).is_ok_and(|response| response.value == 0.0)
+    }
+
+    /// The slopes of a plug-in cost two more evaluations, and are zero unless asked for.
+    #[inline]
+    pub fn at(&self, conditions: &Conditions, slopes: bool) -> Result<Response> {
+        /// K; near the root of round-off times a typical scale of 100 K.
+        const STEP: f64 = 1e-5;
+        let model = match self {
+            Self::Given(value) => {
+                return value.at(&conditions.sample).map(|dual| Response {
+                    value: dual.value,
+                    slope: dual.slope,
+                    ambient_slope: 0.0,
+                });
+            }
+            Self::Model(Model { constant: Some(value), .. }) => {
+                return Ok(Response { value: *value, ..Response::default() });
+            }
+            Self::Model(model) => model,
+        };
+        let value = model.value(*conditions)?;
+        if !slopes || !model.dependence.temperature {
+            return Ok(Response { value, ..Response::default() });
+        }
+        let warmer = Sample { temperature: conditions.sample.temperature + STEP, ..conditions.sample };
+        let slope = |changed| model.value(changed).map_or(0.0, |other| (other - value) / STEP);
+        Ok(Response {
+            value,
+            slope: slope(Conditions { sample: warmer, ..*conditions }),
+            ambient_slope: slope(Conditions { ambient: conditions.ambient + STEP, ..*conditions }),
+        })
+    }
+
+    /// What a plug-in works out under these conditions.
+    pub fn workings(&self, conditions: Conditions) -> Option<Workings> {
+        let Self::Model(model) = self else { return None };
+        let inputs = Inputs::new(&model.plugin, &model.arguments, conditions, true);
+        model.evaluate(&inputs, &conditions).ok()?;
+        inputs.workings.map(std::cell::RefCell::into_inner)
+    }
+}

@@ -1,0 +1,129 @@
+//! Solids.
+
+use crate::error::{Origin, Result};
+use crate::units::{Dependence, Sample, Value};
+use crate::vector3::{Vector3, basis, cross, dot, norm, scale};
+
+/// Only what an analysis uses has to be there.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Material {
+    pub name: String,
+    pub origin: Origin,
+    pub conductivity: Option<Conductivity>,
+    pub density: Option<Value>,
+    pub specific_heat: Option<Value>,
+    pub latent_heat: Option<LatentHeat>,
+    pub youngs_modulus: Option<Value>,
+    pub poisson_ratio: Option<Value>,
+    pub expansion: Option<Value>,
+}
+
+/// Taken up evenly between two temperatures, on top of the specific heat.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LatentHeat {
+    /// J/kg
+    pub heat: f64,
+    /// K
+    pub from: f64,
+    pub to: f64,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Conductivity {
+    Isotropic(Value),
+    /// Along x, y and z.
+    Orthotropic([Value; 3]),
+    /// Radial, tangential and axial, about a coordinate axis.
+    Cylindrical([Value; 3], usize),
+}
+
+/// A symmetric tensor, by rows.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Tensor([Vector3; 3]);
+
+impl Tensor {
+    fn diagonal(values: Vector3) -> Self {
+        Self(std::array::from_fn(|i| scale(basis(i), values[i])))
+    }
+
+    fn with_axes(values: Vector3, axes: &[Vector3; 3]) -> Self {
+        Self(std::array::from_fn(|i| {
+            std::array::from_fn(|j| (0..3).map(|k| values[k] * axes[k][i] * axes[k][j]).sum())
+        }))
+    }
+
+    #[inline]
+    pub fn times(&self, vector: Vector3) -> Vector3 {
+        self.0.map(|row| dot(row, vector))
+    }
+}
+
+impl Conductivity {
+    pub fn values(&self) -> &[Value] {
+        match self {
+            Self::Isotropic(value) => std::slice::from_ref(value),
+            Self::Orthotropic(values) | Self::Cylindrical(values, _) => values,
+        }
+    }
+
+    pub fn dependence(&self) -> Dependence {
+        let turns = Dependence { position: matches!(self, Self::Cylindrical(..)), ..Dependence::default() };
+        self.values().iter().fold(turns, |all, value| all | value.dependence())
+    }
+
+    /// The tensor, W/(m K), and its slope in temperature.
+    #[inline]
+    pub fn at(&self, sample: &Sample) -> Result<[Tensor; 2]> {
+        let duals = match self {
+            Self::Isotropic(value) => [value.at(sample)?; 3],
+            Self::Orthotropic([a, b, c]) | Self::Cylindrical([a, b, c], _) => {
+                [a.at(sample)?, b.at(sample)?, c.at(sample)?]
+            }
+        };
+        let principal = [duals.map(|dual| dual.value), duals.map(|dual| dual.slope)];
+        let &Self::Cylindrical(_, axis) = self else { return Ok(principal.map(Tensor::diagonal)) };
+        let mut outward = sample.position;
+        outward[axis] = 0.0;
+        let radial =
+            if norm(outward) > 0.0 { scale(outward, 1.0 / norm(outward)) } else { basis((axis + 1) % 3) };
+        let axes = [radial, cross(basis(axis), radial), basis(axis)];
+        Ok(principal.map(|values| Tensor::with_axes(values, &axes)))
+    }
+}
+
+impl Material {
+    /// A property that `purpose` cannot do without.
+    pub fn needs<'a, T>(&self, property: &'a Option<T>, key: &str, purpose: &str) -> Result<&'a T> {
+        property.as_ref().ok_or_else(|| {
+            let message = format!("the material `{}` has no `{key}`, which {purpose} needs", self.name);
+            self.origin.error(message).help(format!("add `{key}` to the material"))
+        })
+    }
+
+    /// The density and the specific heat.
+    pub fn storage(&self) -> Result<[&Value; 2]> {
+        let values = [
+            self.needs(&self.density, "density", "a transient")?,
+            self.needs(&self.specific_heat, "specific_heat", "a transient")?,
+        ];
+        let nonlinear =
+            self.latent_heat.is_some() || values.iter().any(|value| value.dependence().temperature);
+        for value in values {
+            if value.dependence().time {
+                let error = value.origin().error("a density or a specific heat cannot depend on the time");
+                return Err(error.help(
+                    "the heat stored would change without a source; let it depend on T, or use stages",
+                ));
+            } else if value.dependence().position && nonlinear {
+                let error =
+                    value.origin().error("the heat capacity cannot depend on both position and temperature");
+                return Err(error.help("divide the body into parts with a material each"));
+            }
+        }
+        Ok(values)
+    }
+
+    pub fn conductivity(&self) -> Result<&Conductivity> {
+        self.needs(&self.conductivity, "conductivity", "conduction")
+    }
+}

@@ -1,0 +1,16 @@
+//! Solves a model, stage by stage. The solvers here see only a `System`.
+
+mod balance;
+mod limits;
+mod newton;
+mod outcome;
+mod readings;
+mod run;
+mod scheme;
+mod steady;
+mod stops;
+mod transient;
+
+pub(crate) use outcome::Outcome;
+pub(crate) use readings::Statistics;
+pub(crate) use run::{Frame, Recorder, Row, run};

@@ -1,0 +1,73 @@
+//! Temperatures of groups and probes.
+
+use rayon::prelude::*;
+
+use crate::discretize::{Extent, Space};
+use crate::mesh::Location;
+use crate::model::Model;
+
+/// In kelvin. The extremes are those of the nodes.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Statistics {
+    pub min: f64,
+    pub mean: f64,
+    pub max: f64,
+}
+
+/// What is read at every step, in kelvin.
+#[derive(Debug, Clone)]
+pub(crate) struct Readings {
+    pub model: Statistics,
+    pub parts: Vec<Statistics>,
+    pub probes: Vec<f64>,
+}
+
+impl Statistics {
+    pub(super) fn of(extent: &Extent, datum: f64, rise: &[f64]) -> Self {
+        let none = || (f64::INFINITY, f64::NEG_INFINITY);
+        let widen = |a: (f64, f64), b: (f64, f64)| {
+            (if b.0 < a.0 { b.0 } else { a.0 }, if b.1 > a.1 { b.1 } else { a.1 })
+        };
+        let blocks = extent.unknowns.par_chunks(1 << 14);
+        let blocks = blocks
+            .map(|block| block.iter().map(|&i| (rise[i as usize], rise[i as usize])).fold(none(), widen));
+        let (min, max) = blocks.reduce(none, widen);
+        Self { min: datum + min, mean: datum + extent.weights.dot(rise), max: datum + max }
+    }
+}
+
+/// A nodal field at a point of a cell.
+pub(super) fn interpolate(model: &Model, location: Location, field: impl Fn(usize) -> f64) -> f64 {
+    let basis = model.mesh.kinds[location.cell].element().basis(location.at);
+    model.mesh.cells[location.cell]
+        .iter()
+        .zip(basis.values())
+        .map(|(&node, weight)| weight * field(node as usize))
+        .sum()
+}
+
+impl Readings {
+    pub(super) fn new(space: &Space, rise: &[f64]) -> Self {
+        let model = space.model;
+        let extents = || model.parts.iter().map(|part| &space.extents[part.group]);
+        let parts: Vec<Statistics> =
+            extents().map(|extent| Statistics::of(extent, space.datum, rise)).collect();
+        let volume: f64 = extents().map(|extent| extent.measure).sum();
+        let whole = Statistics {
+            min: parts.iter().map(|part| part.min).fold(f64::INFINITY, f64::min),
+            mean: space.datum
+                + parts
+                    .iter()
+                    .zip(extents())
+                    .map(|(part, extent)| (part.mean - space.datum) * extent.measure)
+                    .sum::<f64>()
+                    / volume,
+            max: parts.iter().map(|part| part.max).fold(f64::NEG_INFINITY, f64::max),
+        };
+        let probes = model
+            .probes
+            .iter()
+            .map(|probe| space.datum + interpolate(model, probe.location, |node| rise[node]));
+        Self { model: whole, parts, probes: probes.collect() }
+    }
+}

@@ -1,0 +1,250 @@
+//! Runs the stages in turn, and hands each state to a recorder.
+
+use super::balance::Balance;
+use super::limits::Watch;
+use super::newton::{Effort, Newton};
+use super::outcome::Outcome;
+use super::readings::{Readings, Statistics};
+use super::scheme::Stepper;
+use super::steady;
+use super::stops::stops;
+use super::transient::Clock;
+use crate::discretize::{Account, Evaluation, Flows, Space, State, System};
+use crate::error::{ErrorKind, Result};
+use crate::model::{Frames, Model, Transient};
+use crate::physics::Workings;
+use crate::text::short;
+use crate::units::ZERO_CELSIUS;
+use crate::warnings::Warnings;
+
+/// Without output times, at most about so many fields are written.
+const AUTOMATIC_FRAMES: f64 = 100.0;
+/// K. No solid is left above it.
+const IMPLAUSIBLE: f64 = 4500.0;
+
+/// A solved state's row of the history.
+pub(crate) struct Row<'a> {
+    pub time: f64,
+    pub readings: &'a Readings,
+    pub accounts: &'a [Account],
+    pub flows: &'a Flows,
+}
+
+/// A solved state whose field is wanted.
+pub(crate) struct Frame<'a> {
+    /// No two frames have the same.
+    pub time: f64,
+    pub system: &'a System<'a>,
+    pub state: State<'a>,
+}
+
+/// Takes the results as they come. It only ever sees converged states.
+pub(crate) trait Recorder {
+    fn row(&mut self, row: &Row) -> Result<()>;
+    fn frame(&mut self, frame: &Frame) -> Result<()>;
+}
+
+struct Run<'a> {
+    space: &'a Space<'a>,
+    recorder: &'a mut dyn Recorder,
+    warnings: &'a Warnings,
+    time: f64,
+    rise: Vec<f64>,
+    steps: usize,
+    rejected_steps: usize,
+    effort: Effort,
+    balance: Balance,
+    extremes: [f64; 2],
+    watches: Vec<Watch>,
+    last_frame: Option<f64>,
+    last: Option<(Readings, Flows, Vec<(usize, Workings)>)>,
+}
+
+pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warnings) -> Result<Outcome> {
+    let space = Space::new(model)?;
+    tracing::info!("{} unknowns", space.size);
+    let paired: Vec<[f64; 2]> = (0..model.joints.len()).map(|joint| space.paired_shares(joint)).collect();
+    for (joint, [a, b]) in model.joints.iter().zip(&paired).filter(|(_, [a, b])| a.max(*b) < 0.9) {
+        let ([a, b], [first, second]) = ([a, b].map(|share| (100.0 * share).round()), &joint.side_names);
+        warnings.add(format!(
+            "in the contact `{}` only {a} % of `{first}` and {b} % of `{second}` found a partner",
+            joint.name
+        ));
+    }
+    let accounts = Account::all(model);
+    let mut run = Run {
+        space: &space,
+        recorder,
+        warnings,
+        time: 0.0,
+        rise: space.initial()?,
+        steps: 0,
+        rejected_steps: 0,
+        effort: Effort::default(),
+        balance: Balance::new(accounts.len()),
+        extremes: [f64::INFINITY, f64::NEG_INFINITY],
+        watches: Watch::all(&space),
+        last_frame: None,
+        last: None,
+    };
+    for stage in &model.stages {
+        let solved = System::new(&space, stage).and_then(|system| {
+            tracing::info!(
+                "assembled {}",
+                stage.name.as_ref().map_or("the system".into(), |name| format!("the stage `{name}`"))
+            );
+            match stage.analysis.transient() {
+                Some(transient) => run.transient(&system, transient),
+                None => run.steady(&system),
+            }
+        });
+        solved.map_err(|error| match &stage.name {
+            Some(name) => error.within(format!("in the stage `{name}`")),
+            None => error,
+        })?;
+    }
+    let (readings, flows, workings) = run.last.take().expect("every stage records a state");
+    let statistics = |extent: &crate::discretize::Extent| {
+        (!extent.unknowns.is_empty()).then(|| Statistics::of(extent, space.datum, &run.rise))
+    };
+    Ok(Outcome {
+        unknowns: space.size,
+        steps: run.steps,
+        rejected_steps: run.rejected_steps,
+        effort: run.effort,
+        time: run.time,
+        readings,
+        extremes: run.extremes,
+        groups: space.extents.iter().map(statistics).collect(),
+        accounts,
+        flows,
+        workings,
+        paired,
+        reached: run.watches.iter().map(|watch| watch.reached).collect(),
+        balance: run.balance,
+    })
+}
+
+impl Run<'_> {
+    fn steady(&mut self, system: &System) -> Result<()> {
+        let mut newton = Newton::new(system, system.fixed(), &self.rise);
+        steady::solve(&mut newton, self.time)?;
+        self.rise.copy_from_slice(newton.rise());
+        let flows = system.flows(&system.state(self.time, &self.rise), &newton.evaluation, |_| 0.0)?;
+        self.balance.close_steady(&flows, newton.noise);
+        self.count(newton.effort());
+        drop(newton);
+        self.record(system, self.time, flows, false)?;
+        self.write_frame(system, self.time)
+    }
+
+    fn transient(&mut self, system: &System, transient: &Transient) -> Result<()> {
+        let (model, start) = (self.space.model, self.time);
+        let mut clock = Clock::new(
+            transient,
+            start,
+            stops(system.stage, &model.output.frames, start, start + transient.duration)?,
+        );
+        let load_time = start + clock.nudge();
+        let mut evaluation = Evaluation::default();
+        system
+            .evaluate(&system.state(load_time, &self.rise), &mut evaluation)
+            .map_err(|error| error.with_kind(ErrorKind::Input))?;
+        let first_enthalpy = std::mem::take(&mut evaluation.enthalpy);
+        drop(evaluation);
+        let newton = Newton::new(system, system.fixed(), &self.rise);
+        let mut stepper =
+            Stepper::new(newton, transient.scheme, transient.step.is_none(), first_enthalpy.clone());
+        stepper.newton.evaluate(load_time).map_err(|error| error.with_kind(ErrorKind::Input))?;
+        if self.last.is_none() {
+            let flows = system.flows(
+                &system.state(load_time, stepper.newton.rise()),
+                &stepper.newton.evaluation,
+                |_| 0.0,
+            )?;
+            self.record(system, load_time, flows, false)?;
+            self.write_frame(system, load_time)?;
+        }
+        while let Some(mut accepted) = clock.advance(&mut stepper, self.warnings)? {
+            (self.time, self.steps) = (accepted.time, self.steps + 1);
+            self.rise.copy_from_slice(&stepper.rise);
+            accepted
+                .step
+                .flows
+                .iter()
+                .for_each(|(seconds, flows)| self.balance.add(*seconds, flows, stepper.newton.noise));
+            let (_, flows) = accepted.step.flows.pop().expect("a step has a stage");
+            self.record(
+                system,
+                accepted.load_time,
+                flows,
+                accepted.stop.is_none_or(|stop| stop.frame && !stop.jumps),
+            )?;
+            let waited = self.time - self.last_frame.unwrap_or(0.0);
+            let due = model.output.frames == Frames::Automatic
+                && waited >= 0.999 * model.duration() / AUTOMATIC_FRAMES;
+            if due || accepted.stop.is_some_and(|stop| stop.frame) {
+                self.write_frame(system, accepted.load_time)?;
+            }
+        }
+        self.balance.close_transient(&first_enthalpy, &stepper.enthalpy);
+        self.rejected_steps += clock.rejected;
+        self.count(stepper.newton.effort());
+        Ok(())
+    }
+
+    fn count(&mut self, effort: Effort) {
+        tracing::info!(
+            "solved in {} Newton and {} linear iterations",
+            effort.newton_iterations,
+            effort.linear_iterations
+        );
+        self.effort.newton_iterations += effort.newton_iterations;
+        self.effort.linear_iterations += effort.linear_iterations;
+    }
+
+    /// Takes the readings of the current field. `smooth` says that the history runs on without a kink.
+    fn record(&mut self, system: &System, load_time: f64, flows: Flows, smooth: bool) -> Result<()> {
+        let readings = Readings::new(self.space, &self.rise);
+        let Statistics { min, max, .. } = readings.model;
+        self.extremes = [self.extremes[0].min(min), self.extremes[1].max(max)];
+        if max > IMPLAUSIBLE || min < 0.0 {
+            let celsius = short(if min < 0.0 { min } else { max } - ZERO_CELSIUS);
+            self.warnings.add_once(
+                "implausible",
+                format!("the temperature reaches {celsius} °C: check the mesh's unit and the sources"),
+            );
+        }
+        self.watches
+            .iter_mut()
+            .for_each(|watch| watch.observe(self.time, self.space.datum, &self.rise, smooth));
+        let workings = system.workings(&system.state(load_time, &self.rise));
+        for (account, worked) in &workings {
+            let Account { section, name } = &system.accounts[*account];
+            for (topic, text) in &worked.warnings {
+                let entry = format!("{}.{name} ({})", section.key(), worked.model);
+                self.warnings.add_once(&format!("{entry} {topic}"), format!("{entry}: {text}"));
+            }
+        }
+        self.recorder.row(&Row {
+            time: self.time,
+            readings: &readings,
+            accounts: &system.accounts,
+            flows: &flows,
+        })?;
+        self.last = Some((readings, flows, workings));
+        Ok(())
+    }
+
+    fn write_frame(&mut self, system: &System, load_time: f64) -> Result<()> {
+        let model = self.space.model;
+        if model.output.frames == Frames::Never {
+            return Ok(());
+        }
+        // A steady stage takes no time, but ParaView would draw two fields of one time together.
+        let tick = if model.duration() > 0.0 { 1e-6 * model.duration() } else { 1.0 };
+        let time = self.last_frame.filter(|last| *last >= self.time).map_or(self.time, |last| last + tick);
+        self.last_frame = Some(time);
+        self.recorder.frame(&Frame { time, system, state: system.state(load_time, &self.rise) })
+    }
+}

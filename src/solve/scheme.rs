@@ -1,0 +1,236 @@
+//! One time step of each scheme, with its error estimate.
+//!
+//! The schemes advance the enthalpy: H(end) = H(start) + Δt Σ weight × rate. Each heat flow is
+//! integrated with the same weights, so the energy balance closes to the solver's tolerance.
+
+use super::newton::{Newton, Storing};
+use crate::discretize::Flows;
+use crate::error::Result;
+use crate::linalg::vector::{self, sum_blocks};
+use crate::model::Scheme;
+use crate::units::Sample;
+
+/// The diagonal of the two-stage scheme.
+const GAMMA: f64 = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
+
+/// A step's place in time.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Span {
+    pub start: f64,
+    pub length: f64,
+    /// When loads are read for the end: just before it, if they jump there.
+    pub end: f64,
+}
+
+pub(super) struct Step {
+    /// Each with the seconds that it counts for. The last is at the step's end.
+    pub flows: Vec<(f64, Flows)>,
+    /// K, with the unknown where it is largest; only if asked for.
+    pub error: Option<(usize, f64)>,
+}
+
+pub(super) struct Stepper<'s> {
+    pub newton: Newton<'s>,
+    scheme: Scheme,
+    /// The accepted state, with dH/dt.
+    pub rise: Vec<f64>,
+    pub enthalpy: Vec<f64>,
+    rate: Vec<f64>,
+    /// The accepted step before, if no jump lies between: its length, and dH/dt and the rise at its start.
+    previous: Option<f64>,
+    previous_rate: Vec<f64>,
+    previous_rise: Vec<f64>,
+    /// The known part of a stage's enthalpy, and dH/dt at the inner stage and at the end.
+    base: Vec<f64>,
+    inner_rate: Vec<f64>,
+    end_rate: Vec<f64>,
+    /// `newton` holds an attempt that was not accepted.
+    astray: bool,
+    adaptive: bool,
+}
+
+impl Scheme {
+    /// The power of the step's length in its error.
+    pub(super) fn error_order(self) -> f64 {
+        if self == Self::BackwardEuler { 2.0 } else { 3.0 }
+    }
+}
+
+impl<'s> Stepper<'s> {
+    /// `enthalpy` is that of the field in `newton`, before any fixed temperature jumps.
+    pub fn new(newton: Newton<'s>, scheme: Scheme, adaptive: bool, enthalpy: Vec<f64>) -> Self {
+        let zeros = || vec![0.0; enthalpy.len()];
+        Self {
+            rise: newton.rise().to_vec(),
+            newton,
+            scheme,
+            rate: zeros(),
+            previous: None,
+            previous_rate: zeros(),
+            previous_rise: zeros(),
+            base: zeros(),
+            inner_rate: zeros(),
+            end_rate: zeros(),
+            astray: false,
+            adaptive,
+            enthalpy,
+        }
+    }
+
+    fn return_to_accepted(&mut self) {
+        if std::mem::take(&mut self.astray) {
+            self.newton.guess(|i| self.rise[i]);
+        }
+    }
+
+    /// Takes the rates afresh from the loads at `time`, just after a jump.
+    pub fn restart(&mut self, time: f64) -> Result<()> {
+        self.return_to_accepted();
+        self.newton.evaluate(time)?;
+        vector::update(&mut self.rate, |i, _| -self.newton.evaluation.outflow[i]);
+        self.previous = None;
+        Ok(())
+    }
+
+    /// Solves H = base + rate / α at `time`, and leaves the rate in `end_rate`.
+    fn solve_stage(&mut self, time: f64, alpha: f64) -> Result<Flows> {
+        self.astray = true;
+        self.newton.solve(time, Some(Storing { alpha, base: &self.base }))?;
+        let (system, evaluation) = (self.newton.system, &self.newton.evaluation);
+        vector::update(&mut self.end_rate, |i, _| alpha * (evaluation.enthalpy[i] - self.base[i]));
+        system.flows(&system.state(time, self.newton.rise()), evaluation, |i| self.end_rate[i])
+    }
+
+    /// Whether a guess by extrapolation pays. With one matrix throughout, the linear solver's own
+    /// projection does better, and no straight line leads across a melting range.
+    fn extrapolates(&self) -> bool {
+        let system = self.newton.system;
+        (self.adaptive || system.behaviour().nonlinear) && !system.melts()
+    }
+
+    /// Guesses the field `ahead` seconds on from the last step, where that gives a valid one.
+    fn predict(&mut self, time: f64, ahead: f64) {
+        if let Some(length) = self.previous.filter(|length| self.extrapolates() && ahead < 5.0 * length) {
+            self.newton.guess(|i| self.rise[i] + ahead / length * (self.rise[i] - self.previous_rise[i]));
+            self.astray = self.newton.evaluate(time).is_err();
+            self.return_to_accepted();
+        }
+    }
+
+    pub fn attempt(&mut self, span: Span) -> Result<Step> {
+        self.return_to_accepted();
+        match self.scheme {
+            Scheme::Sdirk2 => self.two_stages(span),
+            Scheme::BackwardEuler => self.backward_euler(span),
+            Scheme::CrankNicolson => self.crank_nicolson(span),
+        }
+    }
+
+    /// The error in the enthalpy, Δt Σ weight × rate, as a temperature. Taking it through the
+    /// step's own matrix damps the stiff modes as the scheme does.
+    fn estimate(&mut self, span: Span, alpha: f64, weights: [f64; 4]) -> Result<Option<(usize, f64)>> {
+        if !self.adaptive {
+            return Ok(None);
+        }
+        let rates = [&self.previous_rate, &self.rate, &self.inner_rate, &self.end_rate];
+        let load = |i: usize| alpha * span.length * (0..4).map(|k| weights[k] * rates[k][i]).sum::<f64>();
+        Ok(Some(vector::largest(self.newton.response(span.end, alpha, load)?)))
+    }
+
+    fn backward_euler(&mut self, span: Span) -> Result<Step> {
+        self.base.copy_from_slice(&self.enthalpy);
+        self.predict(span.end, span.length);
+        let flows = self.solve_stage(span.end, 1.0 / span.length)?;
+        Ok(Step {
+            flows: vec![(span.length, flows)],
+            error: self.estimate(span, 1.0 / span.length, [0.0, -0.5, 0.0, 0.5])?,
+        })
+    }
+
+    fn crank_nicolson(&mut self, span: Span) -> Result<Step> {
+        let (system, length) = (self.newton.system, span.length);
+        self.newton.evaluate(span.start)?;
+        let (first, first_rise) = (self.newton.evaluation.clone(), self.newton.rise().to_vec());
+        vector::update(&mut self.base, |i, _| self.enthalpy[i] - 0.5 * length * first.outflow[i]);
+        self.predict(span.end, length);
+        self.solve_stage(span.end, 2.0 / length)?;
+        // A fixed unknown's own rate would ring for ever after a jump, so both ends take the step's mean.
+        let last = &self.newton.evaluation;
+        let storing = |i: usize| (last.enthalpy[i] - self.enthalpy[i]) / length;
+        let at_start = system.flows(&system.state(span.start, &first_rise), &first, storing)?;
+        let at_end = system.flows(&system.state(span.end, self.newton.rise()), last, storing)?;
+        // Δt³/12 times the third derivative; without an earlier step, the error of a first-order scheme.
+        let weights = self.previous.map_or([0.0, -0.5, 0.0, 0.5], |earlier| {
+            let [back, ahead] =
+                [earlier, length].map(|interval| length * length / (6.0 * interval * (earlier + length)));
+            [back, -back - ahead, 0.0, ahead]
+        });
+        let error = self.estimate(span, 2.0 / length, weights)?;
+        Ok(Step { flows: vec![(0.5 * length, at_start), (0.5 * length, at_end)], error })
+    }
+
+    fn two_stages(&mut self, span: Span) -> Result<Step> {
+        let (length, alpha) = (span.length, 1.0 / (GAMMA * span.length));
+        let inner_time = span.start + GAMMA * length;
+        self.base.copy_from_slice(&self.enthalpy);
+        self.predict(inner_time, GAMMA * length);
+        let inner = self.solve_stage(inner_time, alpha)?;
+        std::mem::swap(&mut self.inner_rate, &mut self.end_rate);
+        let inner_rise = self.newton.rise().to_vec();
+        vector::update(&mut self.base, |i, _| self.enthalpy[i] + (1.0 - GAMMA) * length * self.inner_rate[i]);
+        if self.extrapolates() && self.previous.is_some() {
+            self.newton.guess(|i| self.rise[i] + (inner_rise[i] - self.rise[i]) / GAMMA);
+            if self.newton.evaluate(span.end).is_err() {
+                self.newton.guess(|i| inner_rise[i]);
+            }
+        }
+        let end = self.solve_stage(span.end, alpha)?;
+        if !self.adaptive && self.rings(&inner_rise, inner_time, span.end) {
+            vector::update(&mut self.base, |i, _| self.enthalpy[i] + GAMMA * length * self.inner_rate[i]);
+            self.newton.guess(|i| inner_rise[i]);
+            let end = self.solve_stage(span.end, 1.0 / ((1.0 - GAMMA) * length))?;
+            return Ok(Step {
+                flows: vec![(GAMMA * length, inner), ((1.0 - GAMMA) * length, end)],
+                error: None,
+            });
+        }
+        // The rates' second difference; for a linear problem it is 1.5 times the true error.
+        let error = self.estimate(span, alpha, [0.0, 1.0 - GAMMA, -1.0, GAMMA])?;
+        Ok(Step { flows: vec![((1.0 - GAMMA) * length, inner), (GAMMA * length, end)], error })
+    }
+
+    /// A fixed step of over 2.4 time constants overshoots, by up to a fifth. The sign of it is a
+    /// field that turns back within the step although the loads stand still. The step is then
+    /// finished by backward Euler, which cannot overshoot.
+    fn rings(&self, inner_rise: &[f64], from: f64, to: f64) -> bool {
+        let system = self.newton.system;
+        // Just after a jump the overshoot is at its largest, and a slow drift of the loads is no excuse.
+        let drift = if self.previous.is_none() { 0.01 } else { 0.0 };
+        let position = system.space.model.mesh.points.first().copied().unwrap_or_default();
+        let stands_still =
+            system.stage.values().into_iter().filter(|value| value.dependence().time).all(|value| {
+                let at = |time| {
+                    value
+                        .at(&Sample { time, position, temperature: system.space.datum })
+                        .map_or(f64::NAN, |dual| dual.value)
+                };
+                !value.dependence().position && (at(to) - at(from)).abs() <= drift * at(from).abs()
+            });
+        let along = |rate: &[f64]| {
+            let term = |i: usize| (inner_rise[i] - self.rise[i]) * rate[i];
+            sum_blocks(rate.len(), |range| range.map(term).sum())
+                - system.fixed().iter().map(|&i| term(i as usize)).sum::<f64>()
+        };
+        let onward = along(&self.inner_rate);
+        stands_still && onward > 0.0 && along(&self.end_rate) < -1e-6 * onward
+    }
+
+    pub fn accept(&mut self, span: Span) {
+        std::mem::swap(&mut self.previous_rise, &mut self.rise);
+        std::mem::swap(&mut self.previous_rate, &mut self.rate);
+        std::mem::swap(&mut self.rate, &mut self.end_rate);
+        self.rise.copy_from_slice(self.newton.rise());
+        self.enthalpy.copy_from_slice(&self.newton.evaluation.enthalpy);
+        (self.previous, self.astray) = (Some(span.length), false);
+    }
+}

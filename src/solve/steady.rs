@@ -1,0 +1,77 @@
+//! The steady state.
+
+use super::newton::Newton;
+use crate::error::{Error, ErrorKind, Result};
+use crate::linalg::vector::largest;
+use crate::text::short;
+
+/// K. Colder than this, radiation is too weak to hold a body in the first Jacobian.
+const COLDEST_GUESS: f64 = 200.0;
+/// K. A coefficient that grows with the temperature difference vanishes without one.
+const SECOND_GUESS: f64 = 30.0;
+
+/// Solves from the field in `newton`, and leaves the solution there.
+pub(super) fn solve(newton: &mut Newton, time: f64) -> Result<()> {
+    let system = newton.system;
+    system.check_held(time)?;
+    if !system.behaviour().nonlinear {
+        newton.solve(time, None)?;
+        return check_above_zero(newton);
+    }
+    let radiates = system.stage.radiates();
+    let coldest = if radiates { COLDEST_GUESS - system.space.datum } else { f64::NEG_INFINITY };
+    let start: Vec<f64> = newton.rise().iter().map(|rise| rise.max(coldest)).collect();
+    newton.guess(|i| start[i]);
+    let invalid_start = newton.evaluate(time).err();
+    let first = match attempt(newton, time) {
+        Err(error) if error.kind() == ErrorKind::NoConvergence => error,
+        result => return result,
+    };
+    tracing::info!("Newton's method failed; trying again from a warmer field, with the sources lagging");
+    newton.cautious = true;
+    newton.guess(|i| start[i] + SECOND_GUESS);
+    attempt(newton, time).map_err(|_| match invalid_start {
+        Some(error) => error.with_kind(ErrorKind::Input).help("a steady run starts from `initial`, if the case gives one"),
+        None => first
+            .within("no steady state was found")
+            .help("a source that grows with T faster than its heat can leave is a thermal runaway: a transient shows when it starts")
+            .help("otherwise give `initial` as a first guess near the answer, and keep each value in range at every temperature"),
+    })
+}
+
+fn attempt(newton: &mut Newton, time: f64) -> Result<()> {
+    newton.solve(time, None)?;
+    // A stable state warms everywhere under more heat. Newton's method also finds unstable ones.
+    if newton.feeds_back() {
+        let space = newton.system.space;
+        let response = newton.response(time, 0.0, |_| 1.0)?;
+        let (_, strongest) = largest(response);
+        if let Some(unknown) = response.iter().position(|&rise| rise < -0.01 * strongest) {
+            let place = space.describe(unknown);
+            return Err(Error::no_convergence(format!(
+                "the only balance is unstable, and the temperature runs away {place}"
+            )));
+        }
+    }
+    check_above_zero(newton)
+}
+
+fn check_above_zero(newton: &Newton) -> Result<()> {
+    let space = newton.system.space;
+    let coldest =
+        newton.rise().iter().map(|rise| space.datum + rise).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
+    // Quadratic elements dip a little beside a face that is held at 0 K.
+    let dip = 0.05 * largest(newton.rise()).1.min(space.datum);
+    match coldest {
+        Some((unknown, kelvin)) if kelvin < -dip => {
+            let message = format!(
+                "the balance needs {} K {}, below absolute zero",
+                short(kelvin),
+                space.describe(unknown)
+            );
+            Err(Error::no_convergence(message)
+                .help("a source takes out more heat than can flow to it: check the signs of the sources"))
+        }
+        _ => Ok(()),
+    }
+}

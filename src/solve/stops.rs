@@ -1,0 +1,50 @@
+//! The times at which a step has to end.
+
+use crate::error::Result;
+use crate::model::{Frames, Stage};
+use crate::units::Variable;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Stop {
+    pub time: f64,
+    /// A load may jump here, so the step before must not see what comes after.
+    pub jumps: bool,
+    /// A field is to be written.
+    pub frame: bool,
+}
+
+/// Times closer than this share of the stage's end are one.
+pub(super) const RESOLUTION: f64 = 1e-12;
+
+/// Every corner of a load and every output time after `start`, in order. The last stop is `end`.
+pub(super) fn stops(stage: &Stage, frames: &Frames, start: f64, end: f64) -> Result<Vec<Stop>> {
+    let close = RESOLUTION * end;
+    let mut stops = vec![Stop { time: end, jumps: true, frame: *frames == Frames::Automatic }];
+    for value in stage.values().into_iter().filter(|value| value.dependence().time) {
+        let corners = value.corners(Variable::Time, start, end)?;
+        stops.extend(corners.into_iter().map(|corner| Stop {
+            time: corner.at,
+            jumps: corner.jumps,
+            frame: false,
+        }));
+    }
+    if let Frames::At(times) = frames {
+        stops.extend(times.iter().map(|&time| Stop { time, jumps: false, frame: true }));
+    }
+    stops.retain(|stop| stop.time > start + close && stop.time <= end + close);
+    stops.sort_by(|a, b| a.time.total_cmp(&b.time));
+    stops.dedup_by(|later, kept| {
+        let same = later.time - kept.time <= close;
+        if same {
+            // An output time keeps its digits, unless that would put a jump on the wrong side.
+            let time =
+                if later.jumps && !kept.jumps || later.frame && !kept.jumps { later.time } else { kept.time };
+            *kept = Stop { time, jumps: kept.jumps || later.jumps, frame: kept.frame || later.frame };
+        }
+        same
+    });
+    if let Some(last) = stops.last_mut() {
+        last.time = end;
+    }
+    Ok(stops)
+}

@@ -1,0 +1,103 @@
+//! Users' text: decoding it, suggesting names, and printing numbers.
+
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// Decodes UTF-8, UTF-16 (with or without a byte-order mark) or Windows-1252.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&b| b == 0).count();
+    let mostly = bytes.len().min(400) / 4;
+    let encoding = match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding,
+        None if zeros(1) > mostly => UTF_16LE,
+        None if zeros(0) > mostly => UTF_16BE,
+        None if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+        None => WINDOWS_1252,
+    };
+    encoding.decode(bytes).0.into_owned()
+}
+
+/// The bytes of an input file.
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let failed = |cause: &dyn std::fmt::Display| {
+        let error = Error::input(format!("cannot read {}: {cause}", path.display()));
+        let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let beside = std::fs::read_dir(folder).into_iter().flatten().flatten();
+        let beside: Vec<String> = beside.map(|entry| entry.file_name().to_string_lossy().into()).collect();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        match closest(&name, beside.iter().map(String::as_str).filter(|other| *other != name)) {
+            Some(other) => error.help(format!("did you mean `{other}`?")),
+            None => error.help("check the path; one in a case is relative to the case file"),
+        }
+    };
+    // Reading a pipe or a device may never end.
+    if !std::fs::metadata(path).map_err(|cause| failed(&cause))?.is_file() {
+        return Err(failed(&"it is not a file"));
+    }
+    std::fs::read(path).map_err(|cause| failed(&cause))
+}
+
+/// The text of an input file, with `\n` for every kind of line end.
+pub(crate) fn read(path: &Path) -> Result<String> {
+    let text = decode(&read_bytes(path)?);
+    // Old Windows programs end a file with Ctrl-Z.
+    Ok(text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The candidate that `wrong` is most likely a slip for.
+pub(crate) fn closest<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let lower = wrong.to_lowercase();
+    let distances = candidates.into_iter().map(|c| (strsim::osa_distance(&lower, &c.to_lowercase()), c));
+    let (distance, best) = distances.min_by_key(|(distance, _)| *distance)?;
+    (distance <= wrong.chars().count().div_ceil(3).min(wrong.chars().count().saturating_sub(1)))
+        .then_some(best)
+}
+
+/// "did you mean `x`? the `what` are: ..."
+pub(crate) fn offer<'a>(wrong: &str, what: &str, names: impl IntoIterator<Item = &'a str>) -> String {
+    const LISTED: usize = 60;
+    let names: Vec<&str> = names.into_iter().collect();
+    if names.is_empty() {
+        return format!("there are no {what}");
+    }
+    let guess = closest(wrong, names.iter().copied()).map(|name| format!("did you mean `{name}`? "));
+    let more = if names.len() > LISTED { ", ..." } else { "" };
+    let listed = names[..names.len().min(LISTED)].join(", ");
+    format!("{}the {what} are: {listed}{more}", guess.unwrap_or_default())
+}
+
+/// A number to five significant digits, without trailing zeros.
+pub(crate) fn short(value: f64) -> String {
+    let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "größe: 3 µm at 20 °C";
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let marked = [&[0xff, 0xfe], &little[..]].concat();
+        let windows = WINDOWS_1252.encode(text).0.into_owned();
+        for bytes in [format!("\u{feff}{text}").into_bytes(), little, big, marked, windows] {
+            assert_eq!(decode(&bytes), text);
+        }
+    }
+
+    #[test]
+    fn only_near_names_are_suggested() {
+        assert_eq!(closest("cold_edn", ["free_end", "cold_end"]), Some("cold_end"));
+        assert_eq!(closest("housing", ["free_end", "cold_end"]), None);
+    }
+}

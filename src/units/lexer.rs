@@ -1,0 +1,98 @@
+//! Splits a value into numbers, names and operators.
+
+use std::ops::Range;
+
+use crate::error::{Origin, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Token<'a> {
+    Number(f64),
+    Name(&'a str),
+    Operator(&'static str),
+    /// An exponent in raised digits, as in m².
+    Raised(f64),
+    End,
+}
+
+const OPERATORS: [(&str, &str); 22] = [
+    ("**", "^"),
+    ("<=", "<="),
+    (">=", ">="),
+    ("==", "=="),
+    ("!=", "!="),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("<", "<"),
+    (">", ">"),
+    ("+", "+"),
+    ("-", "-"),
+    ("\u{2212}", "-"),
+    ("\u{2013}", "-"),
+    ("*", "*"),
+    ("·", "*"),
+    ("⋅", "*"),
+    ("×", "*"),
+    ("/", "/"),
+    ("^", "^"),
+    ("(", "("),
+    (")", ")"),
+    (",", ","),
+];
+const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+fn length_while(text: &str, holds: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !holds(c)).unwrap_or(text.len())
+}
+
+fn number_length(text: &str) -> usize {
+    let mantissa = length_while(text, |c| c.is_ascii_digit() || c == '.');
+    let exponent =
+        text[mantissa..].strip_prefix(['e', 'E']).map(|rest| rest.strip_prefix(['+', '-']).unwrap_or(rest));
+    match exponent.map(|rest| (rest, length_while(rest, |c| c.is_ascii_digit()))) {
+        Some((rest, digits)) if digits > 0 => text.len() - rest.len() + digits,
+        _ => mantissa,
+    }
+}
+
+/// The token at the start of `rest`, and its length.
+fn token(rest: &str, first: char) -> Option<(Token<'_>, usize)> {
+    if first.is_ascii_digit() || first == '.' {
+        let length = number_length(rest);
+        return Some((Token::Number(rest[..length].parse().ok()?), length));
+    }
+    let digits = rest.strip_prefix('⁻').unwrap_or(rest);
+    if let Some((digit, c)) = RAISED.chars().enumerate().find(|(_, c)| digits.starts_with(*c)) {
+        let sign = if first == '⁻' { -1.0 } else { 1.0 };
+        return Some((Token::Raised(sign * digit as f64), rest.len() - digits.len() + c.len_utf8()));
+    }
+    if first.is_alphabetic() || "_°℃℉%".contains(first) {
+        let start = first.len_utf8();
+        let length = start
+            + length_while(&rest[start..], |c| (c.is_alphanumeric() || c == '_') && !RAISED.contains(c));
+        return Some((Token::Name(&rest[..length]), length));
+    }
+    let (written, meant) = OPERATORS.iter().find(|(written, _)| rest.starts_with(written))?;
+    Some((Token::Operator(meant), written.len()))
+}
+
+/// The tokens with their bytes; the last is `End`.
+pub(super) fn tokens<'a>(text: &'a str, origin: &Origin) -> Result<Vec<(Token<'a>, Range<usize>)>> {
+    let (mut found, mut at) = (Vec::new(), 0);
+    while let Some(first) = text[at..].chars().next() {
+        if first.is_whitespace() {
+            at += first.len_utf8();
+            continue;
+        }
+        let Some((token, length)) = token(&text[at..], first) else {
+            let end = at + number_length(&text[at..]).max(first.len_utf8());
+            return Err(origin
+                .narrowed(text, at..end)
+                .error(format!("cannot read `{}` in a value", &text[at..end]))
+                .help("a value is a number with its unit, such as `1200.5 W`, or an expression of them"));
+        };
+        found.push((token, at..at + length));
+        at += length;
+    }
+    found.push((Token::End, at..at));
+    Ok(found)
+}

@@ -1,0 +1,68 @@
+//! Tables of one argument.
+
+use super::expression::Dual;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Between {
+    Linear,
+    /// A row's value holds until the next row.
+    Step,
+}
+
+/// Rows of (argument, value) in SI, constant beyond their ends.
+#[derive(Debug, Clone)]
+pub(crate) struct Table {
+    /// Not empty; the arguments do not fall. Two rows with one argument make a jump.
+    pub rows: Vec<(f64, f64)>,
+    pub between: Between,
+    /// The argument is taken modulo this period.
+    pub repeat: Option<f64>,
+}
+
+impl Table {
+    /// The value, and its slope in the argument.
+    pub(super) fn at(&self, argument: f64) -> Dual {
+        let argument = self.repeat.map_or(argument, |period| argument.rem_euclid(period));
+        let next = self.rows.partition_point(|row| row.0 <= argument);
+        let (from, value) = self.rows[next.saturating_sub(1)];
+        match self.rows.get(next) {
+            Some(&(to, next_value)) if next > 0 && self.between == Between::Linear => {
+                let slope = (next_value - value) / (to - from);
+                Dual { value: value + slope * (argument - from), slope }
+            }
+            _ => Dual::constant(value),
+        }
+    }
+
+    /// The arguments from `from` to `to` at which the table bends or jumps (`true`), in order.
+    pub(super) fn corners(&self, from: f64, to: f64) -> impl Iterator<Item = (f64, bool)> {
+        let period = self.repeat.unwrap_or(0.0);
+        let cycle = |at: f64| self.repeat.map_or(0, |period| (at / period).floor() as i64);
+        let all = (cycle(from)..=cycle(to)).flat_map(move |cycle| {
+            let start = cycle as f64 * period;
+            let rows = self.rows.iter().enumerate();
+            let rows = rows.filter(move |(_, row)| period == 0.0 || (0.0..period).contains(&row.0));
+            let rows = rows.map(move |(i, row)| {
+                let repeated = i > 0 && self.rows[i - 1].0 == row.0;
+                (start + row.0, self.between == Between::Step || repeated)
+            });
+            self.repeat.map(|_| (start, true)).into_iter().chain(rows)
+        });
+        all.filter(move |(at, _)| (from..=to).contains(at))
+    }
+
+    /// The lowest and the highest value for arguments from `from` to `to`.
+    pub(super) fn extremes(&self, from: f64, to: f64) -> (f64, f64) {
+        let (from, to) = match self.repeat {
+            Some(period) if (from / period).floor() == (to / period).floor() => {
+                (from.rem_euclid(period), to.rem_euclid(period))
+            }
+            Some(period) => (0.0, period),
+            None => (from, to),
+        };
+        let index = |at: f64| self.rows.partition_point(|row| row.0 <= at);
+        let inside = self.rows[index(from)..index(to).max(index(from))].iter().map(|row| row.1);
+        let values = inside.chain([self.at(from).value, self.at(to).value]);
+        values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (low.min(v), high.max(v)))
+    }
+}

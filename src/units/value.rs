@@ -1,0 +1,185 @@
+//! A checked value in SI, which remembers its line of input for faults that show only in a run.
+
+use std::sync::Arc;
+
+use super::expression::{Binary, Dependence, Dual, Expression, Sample, Unary, Variable};
+use super::interval::crossings;
+use super::symbols::ZERO_CELSIUS;
+use crate::error::{Error, ErrorKind, Origin, Result};
+use crate::text::short;
+
+/// The numbers that a value may take.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Bound {
+    Any,
+    Positive,
+    NotNegative,
+    /// From the first to the second, both included.
+    Within(f64, f64),
+}
+
+/// An argument at which a value bends, peaks or jumps.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Corner {
+    pub at: f64,
+    pub jumps: bool,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Value {
+    expression: Arc<Expression>,
+    dependence: Dependence,
+    bound: Bound,
+    label: Arc<Label>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Label {
+    pub name: String,
+    pub unit: &'static str,
+    pub origin: Origin,
+}
+
+impl Bound {
+    fn admits(self, value: f64) -> bool {
+        match self {
+            Self::Any => value.is_finite(),
+            Self::Positive => value > 0.0 && value.is_finite(),
+            Self::NotNegative => value >= 0.0 && value.is_finite(),
+            Self::Within(low, high) => (low..=high).contains(&value),
+        }
+    }
+}
+
+impl Value {
+    /// Refuses at once a constant or a table row that breaks the bound.
+    pub(super) fn new(expression: Arc<Expression>, bound: Bound, label: Label) -> Result<Self> {
+        let value = Self { dependence: expression.dependence(), expression, bound, label: Arc::new(label) };
+        let known = match &*value.expression {
+            Expression::Constant(number) => vec![*number],
+            Expression::Table(table, _) => table.rows.iter().map(|row| row.1).collect(),
+            _ => Vec::new(),
+        };
+        match known.into_iter().find(|&number| !bound.admits(number)) {
+            Some(number) => Err(value.refusal(number, "")),
+            None => Ok(value),
+        }
+    }
+
+    #[cfg(test)]
+    pub fn constant(value: f64) -> Self {
+        let expression = Arc::new(Expression::Constant(value));
+        Self { expression, dependence: Dependence::default(), bound: Bound::Any, label: Arc::default() }
+    }
+
+    pub fn dependence(&self) -> Dependence {
+        self.dependence
+    }
+
+    pub fn origin(&self) -> &Origin {
+        &self.label.origin
+    }
+
+    pub fn as_constant(&self) -> Option<f64> {
+        match *self.expression {
+            Expression::Constant(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value, or an error where it breaks its bound. If the temperature may be to blame, the
+    /// error is one of convergence, so that the solver can try another field.
+    #[inline]
+    pub fn at(&self, sample: &Sample) -> Result<Dual> {
+        if let Expression::Constant(value) = *self.expression {
+            return Ok(Dual::constant(value));
+        }
+        let dual = self.expression.at(sample);
+        if self.bound.admits(dual.value) && dual.slope.is_finite() {
+            Ok(dual)
+        } else {
+            Err(self.fault(dual.value, sample))
+        }
+    }
+
+    #[cold]
+    fn fault(&self, number: f64, sample: &Sample) -> Error {
+        let [x, y, z] = sample.position.map(short);
+        let circumstances = [
+            (self.dependence.time, format!(" at t = {} s", short(sample.time))),
+            (self.dependence.position, format!(" at ({x}, {y}, {z}) m")),
+            (self.dependence.temperature, format!(" at T = {} °C", short(sample.temperature - ZERO_CELSIUS))),
+        ];
+        let place: String =
+            circumstances.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text).collect();
+        let kind = if self.dependence.temperature { ErrorKind::NoConvergence } else { ErrorKind::Input };
+        self.refusal(number, &place).with_kind(kind)
+    }
+
+    fn refusal(&self, number: f64, place: &str) -> Error {
+        let Label { name, unit, origin } = &*self.label;
+        if !number.is_finite() {
+            return origin.error(format!("`{name}` is not a finite number{place}")).help(
+                "look for a division by zero, an overflow, or a root or logarithm of a negative number",
+            );
+        }
+        let rule = match self.bound {
+            Bound::Within(low, high) => format!("must lie between {low} and {high}"),
+            _ if *unit == "K" && self.bound == Bound::NotNegative => {
+                "must not lie below absolute zero".into()
+            }
+            Bound::Positive => "must be positive".into(),
+            _ => "must not be negative".into(),
+        };
+        let amount = format!("{} {unit}", short(number));
+        let help = if place.is_empty() {
+            "check its sign and its unit"
+        } else {
+            "limit it with max(...) or min(...), or give it as a table"
+        };
+        origin.error(format!("`{name}` {rule}, but is {}{place}", amount.trim_end())).help(help)
+    }
+
+    /// The corners in time or temperature from `from` to `to`, in no order: table rows, switches of
+    /// `if`, `abs`, `min` and `max`, and the zeros under a power, where a bell curve peaks.
+    pub fn corners(&self, variable: Variable, from: f64, to: f64) -> Result<Vec<Corner>> {
+        let mut corners = Vec::new();
+        collect_corners(&self.expression, variable, (from, to), &mut corners).ok_or_else(|| {
+            let message = format!("`{}` switches too often to follow", self.label.name);
+            self.origin().error(message).help("give its mean over a cycle instead")
+        })?;
+        Ok(corners)
+    }
+}
+
+fn collect_corners(
+    expression: &Expression,
+    variable: Variable,
+    range: (f64, f64),
+    corners: &mut Vec<Corner>,
+) -> Option<()> {
+    const MOST_CORNERS: usize = 5_000_000;
+    let zero = Expression::Constant(0.0);
+    let switch = match expression {
+        Expression::Table(table, argument) if *argument == variable => {
+            let cycles = table.repeat.map_or(1.0, |period| (range.1 - range.0) / period);
+            (cycles * table.rows.len() as f64 <= MOST_CORNERS as f64).then_some(())?;
+            corners.extend(table.corners(range.0, range.1).map(|(at, jumps)| Corner { at, jumps }));
+            None
+        }
+        Expression::Unary(Unary::Abs, a) | Expression::Binary(Binary::Power, [a, _]) => {
+            Some((&**a, &zero, false))
+        }
+        Expression::Binary(Binary::Atan2, [a, _]) => Some((&**a, &zero, true)),
+        Expression::Binary(Binary::Min | Binary::Max, [a, b]) => Some((&**a, &**b, false)),
+        Expression::Binary(operator, [a, b]) if operator.compares() => Some((&**a, &**b, true)),
+        _ => None,
+    };
+    if let Some((a, b, jumps)) = switch
+        && a.dependence() | b.dependence() == variable.dependence()
+    {
+        corners
+            .extend(crossings(a, b, variable, range.0, range.1)?.into_iter().map(|at| Corner { at, jumps }));
+    }
+    expression.operands().iter().try_for_each(|operand| collect_corners(operand, variable, range, corners))
+}
