@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{CellKind, Face, FaceTree, Mapping, Mesh, Shape};
 use crate::error::{Error, Result};
-use crate::vector3::{Vector3, add, bounding_box, mean, norm, sub};
+use crate::vector3::{Vector3, add_scaled, bounding_box, dot, mean, norm, sub};
 
 /// `Some(true)` for a sound cell that is inside out, `None` for a flat or tangled one.
 fn is_mirrored(cell: &Mapping) -> Option<bool> {
@@ -87,23 +87,30 @@ impl Mesh {
     /// Pairs of exterior faces that lie against each other, with a point where they do. Faces that
     /// `joined` accepts are passed over.
     pub fn touching_faces(&self, joined: impl Fn(Face) -> bool + Sync) -> Vec<([Face; 2], Vector3)> {
-        // Facets of one curved surface, meshed twice, lie up to this share of their size apart.
-        const SAG: f64 = 0.02;
+        // Two meshes of one curved surface cut into each other by up to this share of a face's size.
+        const SAG: f64 = 0.05;
         let open: Vec<Face> = self.exterior.iter().copied().filter(|&face| !joined(face)).collect();
         let tree = FaceTree::new(self, &open, |size| SAG * size);
         let touches = open.par_iter().filter_map(|&face| {
             let own = self.face(face);
-            let (centre, normal) = own.centre_and_normal();
-            let mut others = tree.near([centre, centre]).filter(|other| other.cell != face.cell);
+            // Corners lie on the true surface, so across a narrow air gap they stay clear of the other side.
+            let corners = own.corners();
+            let point = add_scaled(corners[0], 0.03, sub(mean(corners), corners[0]));
+            let normal = own.chord_normal();
+            let mut others = tree.near([point, point]).filter(|other| other.cell != face.cell);
             let other = others.find(|&other| {
                 let mapping = self.face(other);
-                // Parallel faces sag alike, so a narrow air gap is no touch.
-                let angle = norm(add(mapping.centre_and_normal().1, normal));
-                angle < 0.45
-                    && mapping.nearest(centre).1
-                        < (1e-4 + 0.25 * angle).min(SAG) * mapping.size().min(own.size())
+                dot(mapping.chord_normal(), normal) < -0.9 && {
+                    let (basis, size) = (
+                        mapping.kind.element().basis(mapping.nearest(point).0),
+                        mapping.size().min(own.size()),
+                    );
+                    let offset = sub(point, mapping.position(&basis));
+                    let height = dot(offset, mapping.normal(&mapping.frame(&basis)));
+                    (-SAG * size..1e-4 * size).contains(&height) && norm(offset) < height.abs() + 1e-6 * size
+                }
             })?;
-            Some(([face, other], centre))
+            Some(([face, other], point))
         });
         touches.collect()
     }

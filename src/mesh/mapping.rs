@@ -97,6 +97,15 @@ impl Mapping {
         if self.kind.shape().dimension() == 1 { scale(frame.tangents[1], -1.0) } else { frame.tangents[2] }
     }
 
+    /// The outward unit normal of the plane through a face's corners.
+    pub fn chord_normal(&self) -> Vector3 {
+        normalized(match *self.corners() {
+            [a, b] => cross(sub(b, a), [0.0, 0.0, 1.0]),
+            [a, b, c, d] => cross(sub(c, a), sub(d, b)),
+            _ => cross(sub(self.points[1], self.points[0]), sub(self.points[2], self.points[0])),
+        })
+    }
+
     /// The centre of a face and its outward normal there.
     pub fn centre_and_normal(&self) -> (Vector3, Vector3) {
         let basis = self.kind.element().basis(self.kind.element().centre);

@@ -8,7 +8,9 @@ use crate::text::short;
 use crate::units::ZERO_CELSIUS;
 
 /// K. A field that feeds itself and passes this has run away.
-pub(super) const RUNAWAY: f64 = 20_000.0;
+const RUNAWAY: f64 = 20_000.0;
+/// W. The squares of smaller flows, as in the tail of a bell curve, would underflow.
+const NO_HEAT: f64 = 1e-100;
 
 /// The storage part of an implicit step.
 #[derive(Clone, Copy)]
@@ -115,7 +117,7 @@ impl<'s> Newton<'s> {
             sum_blocks(a.len(), |range| sum_pairs(&a[range.clone()], &b[range], |a, b| (a * b).abs()))
         };
         let content = storing.map_or(0.0, |storing| storing.alpha * norm1(enthalpy));
-        self.noise = 4.0 * f64::EPSILON * (sizes(&self.diagonal, &self.rise) + content);
+        self.noise = 4.0 * f64::EPSILON * (sizes(&self.diagonal, &self.rise) + content) + NO_HEAT;
         // Heat is counted where it enters and again where it leaves or stays.
         let imbalance = Imbalance {
             residual: norm1(&self.residual),
