@@ -39,6 +39,12 @@ impl FluidState {
         kinematic_viscosity: f64::NAN,
     };
 
+    pub(super) fn is_gas(&self) -> bool {
+        /// kg/m³
+        const LIGHTEST_LIQUID: f64 = 100.0;
+        self.density < LIGHTEST_LIQUID
+    }
+
     /// The Prandtl number.
     pub fn prandtl(&self) -> f64 {
         self.kinematic_viscosity * self.density * self.specific_heat / self.conductivity

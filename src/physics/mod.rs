@@ -1,6 +1,7 @@
 //! Pointwise physics: materials, fluids, and the laws of sources and film coefficients.
 
 mod contact;
+mod convection;
 mod enthalpy;
 mod fluid;
 mod inputs;
@@ -8,6 +9,8 @@ mod law;
 mod material;
 mod plugin;
 mod registry;
+mod rough_wall;
+mod source;
 
 pub(crate) use enthalpy::Enthalpy;
 pub(crate) use fluid::Fluid;

@@ -147,6 +147,10 @@ impl Key {
         Self { default: Some(text), ..self.optional() }
     }
 
+    pub(super) fn channel_supplies(self) -> Self {
+        Self { inherits: true, ..self }
+    }
+
     fn form(&self) -> String {
         match &self.takes {
             Takes::Quantity(Kind { bound: Bound::Within(low, high), .. }) => format!("{low} to {high}"),

@@ -2,13 +2,37 @@
 
 use std::sync::Arc;
 
-use super::{Plugin, contact};
+use super::{Plugin, contact, convection, source};
 
 /// A set of plug-ins. The default holds the built-in ones.
 #[derive(Debug, Clone)]
 pub struct Registry(Vec<Arc<Plugin>>);
 
-const BUILT_IN: &[fn() -> Plugin] = &[contact::rough_joint::plugin];
+const BUILT_IN: &[fn() -> Plugin] = &[
+    source::palmgren::plugin,
+    source::skf::plugin,
+    source::dry_tapered_roller::plugin,
+    source::gear_mesh::plugin,
+    source::motor::plugin,
+    source::rough_windage::plugin,
+    source::cylinder_windage::plugin,
+    source::disc_windage::plugin,
+    convection::rough_gap::plugin,
+    convection::smooth_gap::plugin,
+    convection::rotor_end::plugin,
+    convection::rotating_surface::plugin,
+    convection::oil_air_bearing::plugin,
+    convection::rotating_disc::plugin,
+    convection::rotating_cylinder::plugin,
+    convection::duct::plugin,
+    convection::helical_duct::plugin,
+    convection::natural::plugin,
+    convection::flat_plate::plugin,
+    convection::housing::plugin,
+    convection::swept_surface::plugin,
+    contact::rough_joint::plugin,
+    contact::ball_bearing::plugin,
+];
 
 impl Default for Registry {
     fn default() -> Self {

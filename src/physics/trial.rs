@@ -68,6 +68,10 @@ pub(super) fn trial(plugin: Plugin, keys: &str) -> Trial {
     attempt(plugin, keys, [313.15; 2]).unwrap_or_else(|error| panic!("{error}"))
 }
 
+pub(super) fn refusal(plugin: Plugin, keys: &str) -> String {
+    attempt(plugin, keys, [313.15; 2]).err().expect("the inputs are refused").to_string()
+}
+
 /// The published check values have five digits.
 #[track_caller]
 fn assert_close(name: &str, found: f64, expected: f64) {

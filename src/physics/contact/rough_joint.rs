@@ -29,8 +29,6 @@ pub(in crate::physics) fn plugin() -> Plugin {
 }
 
 fn conductance(inputs: &Inputs) -> Result<f64, String> {
-    /// kg/m³; anything lighter counts as a gas.
-    const LIGHTEST_LIQUID: f64 = 100.0;
     let sides = |first, second| [inputs.get(first), inputs.optional(second).unwrap_or(inputs.get(first))];
     let ([k1, k2], roughnesses) =
         (sides("conductivity", "other_conductivity"), sides("roughness", "other_roughness"));
@@ -50,7 +48,7 @@ fn conductance(inputs: &Inputs) -> Result<f64, String> {
     let filling = inputs.optional("gap_conductivity").unwrap_or_else(|| inputs.fluid("fluid").conductivity);
     let jump = inputs
         .optional("jump_distance")
-        .unwrap_or_else(|| if inputs.fluid("fluid").density < LIGHTEST_LIQUID { 0.27e-6 } else { 0.0 });
+        .unwrap_or_else(|| if inputs.fluid("fluid").is_gas() { 0.27e-6 } else { 0.0 });
     Ok(inputs.note("spots_W_m2K", spots) + inputs.note("fluid_W_m2K", filling / (gap + jump)))
 }
 

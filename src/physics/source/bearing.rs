@@ -1,0 +1,46 @@
+//! What the friction models of rolling bearings share.
+
+use crate::physics::{Inputs, Key, Plugin};
+
+/// The catalogue formulas take the speed in rpm.
+pub(super) fn rpm(inputs: &Inputs) -> f64 {
+    inputs.get("speed").abs() * 30.0 / std::f64::consts::PI
+}
+
+/// In mm²/s, at the bearing's own temperature.
+pub(super) fn viscosity(inputs: &Inputs) -> Result<f64, String> {
+    let si = match (inputs.optional("viscosity"), inputs.has("oil")) {
+        (Some(viscosity), false) => viscosity,
+        (None, true) => inputs.fluid("oil").kinematic_viscosity,
+        _ => return Err("give one of `viscosity` and `oil`".into()),
+    };
+    Ok(1e6 * inputs.note("viscosity_m2_s", si))
+}
+
+/// The heat of all bearings, from the torque of one in N mm.
+pub(super) fn heat(inputs: &Inputs, torque: f64) -> f64 {
+    inputs.get("count") * inputs.note("torque_Nm", 1e-3 * torque) * inputs.get("speed").abs()
+}
+
+/// Adds the keys that `viscosity` reads.
+pub(super) fn with_oil(plugin: Plugin) -> Plugin {
+    plugin
+        .key(
+            Key::positive(
+                "viscosity",
+                "m^2/s",
+                "the kinematic viscosity ν, of the base oil for a grease; it may depend on T",
+            )
+            .optional(),
+        )
+        .key(Key::fluid("oil", "instead of `viscosity`, such as iso_vg_32").optional())
+}
+
+/// Adds the key that `heat` reads, and the shares of the rings.
+pub(super) fn with_rings(plugin: Plugin) -> Plugin {
+    plugin
+        .key(Key::positive("count", "", "the number of equal bearings").default("1"))
+        .key(Key::site("inner_ring", 0.25, "gets 1/4 of the heat, or 1/2 without `rolling_elements`"))
+        .key(Key::site("outer_ring", 0.25, "gets as much as the inner ring"))
+        .key(Key::site("rolling_elements", 0.5, "get 1/2 of the heat"))
+}

@@ -1,0 +1,127 @@
+//! The load-dependent loss of a gear pair.
+
+use std::f64::consts::{PI, TAU};
+
+use crate::physics::{Inputs, Key, Plugin, Role};
+
+pub(in crate::physics) fn plugin() -> Plugin {
+    Plugin::new("gear_mesh", Role::Loss, "The loss of a gear pair: a share of its power, or from the geometry of an external spur or helical pair. Take a bevel pair by its virtual gears.", loss)
+        .key(Key::not_negative("power", "W", "the input power P"))
+        .key(Key::fraction("share", "the share that is lost; with it, no other key is needed").optional())
+        .key(Key::signed("speed", "rad/s", "the pinion's speed").optional())
+        .key(Key::positive("pinion_teeth", "", "z1").optional())
+        .key(Key::positive("wheel_teeth", "", "z2").optional())
+        .key(Key::positive("module", "m", "the normal module").optional())
+        .key(Key::positive("face_width", "m", "b").optional())
+        .key(Key::positive("pressure_angle", "rad", "the normal pressure angle").default("20 deg"))
+        .key(Key::not_negative("helix_angle", "rad", "β").default("0 deg"))
+        .key(Key::positive("centre_distance", "m", "without it, that of unshifted gears").optional())
+        .key(Key::signed("pinion_shift", "", "x1").default("0"))
+        .key(Key::signed("wheel_shift", "", "x2").default("0"))
+        .key(Key::positive("addendum", "", "in modules").default("1"))
+        .key(Key::not_negative("friction", "", "μ, instead of Schlenk's, as for dry running").optional())
+        .key(Key::fluid("oil", "for Schlenk's μ, at the teeth's temperature").optional())
+        .key(Key::positive("roughness", "m", "the flanks' mean Ra, for Schlenk's μ").optional())
+        .key(Key::positive("lubricant_factor", "", "X_L: 1 for mineral oil; 0.8 for PAO and ester, which is unchecked").default("1"))
+        .key(Key::positive("highest_velocity", "m/s", "the pitch line speed beyond which μ falls no more, which is unchecked").default("50"))
+        .key(Key::not_negative("lowest_line_load", "N/m", "the load per width below which μ falls no more, which is unchecked").default("150 N/mm"))
+        .key(Key::site("pinion", 0.5, "gets 1/2, as at the pitch point of like materials"))
+        .key(Key::site("wheel", 0.5, "gets 1/2"))
+        .formula(
+            "H = P μ Hv,   Hv = π (u + 1) / (z1 u cos βb) (1 - ε1 - ε2 + ε1² + ε2²),   u = z2/z1
+             εi = zi / (2π) (sqrt((dai/dbi)² - 1) - tan αwt)
+             μ = 0.048 ((Fbt/b) / (vΣ ρC))^0.2 η^-0.05 Ra^0.25 X_L,   in N/mm, m/s, mm, mPa s and µm",
+        )
+        .range("A contact ratio ε1 + ε2 from 1 to 2, with each part up to 1. Churning is left out.")
+        .source("Ohlendorf (1958) and Schlenk (1994), as in ISO/TR 14179-2.")
+}
+
+fn loss(inputs: &Inputs) -> Result<f64, String> {
+    let power = inputs.get("power");
+    if let Some(share) = inputs.optional("share") {
+        return Ok(power * inputs.note("share", share));
+    }
+    let need = |key| inputs.needed(key, "without `share`");
+    let (teeth, module, helix) =
+        ([need("pinion_teeth")?, need("wheel_teeth")?], need("module")?, inputs.get("helix_angle"));
+    let transverse = (inputs.get("pressure_angle").tan() / helix.cos()).atan();
+    let pitch_radii = teeth.map(|z| 0.5 * z * module / helix.cos());
+    let base_radii = pitch_radii.map(|radius| radius * transverse.cos());
+    let cosine = (base_radii[0] + base_radii[1])
+        / inputs.optional("centre_distance").unwrap_or(pitch_radii[0] + pitch_radii[1]);
+    if !(0.0..1.0).contains(&cosine) {
+        return Err("the centre distance is less than the sum of the base radii".into());
+    }
+    let working = inputs.note("working_angle_rad", cosine.acos());
+    let [first, second] =
+        [(0, "pinion_shift", "pinion_contact_ratio"), (1, "wheel_shift", "wheel_contact_ratio")].map(
+            |(i, shift, name)| {
+                let tip = pitch_radii[i] + module * (inputs.get("addendum") + inputs.get(shift));
+                inputs.note_within(
+                    name,
+                    teeth[i] / TAU * (((tip / base_radii[i]).powi(2) - 1.0).sqrt() - working.tan()),
+                    0.0..=1.0,
+                )
+            },
+        );
+    let (ratio, base_helix) = (teeth[1] / teeth[0], (helix.tan() * transverse.cos()).atan());
+    let path = 1.0 - inputs.note_within("contact_ratio", first + second, 1.0..=2.0)
+        + first * first
+        + second * second;
+    let factor =
+        inputs.note("loss_factor", PI * (ratio + 1.0) / (teeth[0] * ratio * base_helix.cos()) * path);
+    let friction = match inputs.optional("friction") {
+        Some(friction) => friction,
+        None if power == 0.0 => return Ok(0.0),
+        None => {
+            let (speed, radius) = (need("speed")?.abs(), base_radii[0] / cosine);
+            if !inputs.has("oil") || speed == 0.0 {
+                return Err("Schlenk's friction needs `oil` and a speed above 0".into());
+            }
+            let line_load = (inputs.note("base_force_N", power / speed / base_radii[0])
+                / need("face_width")?)
+            .max(inputs.get("lowest_line_load"));
+            let sum_velocity = inputs.note(
+                "sum_velocity_m_s",
+                2.0 * (speed * radius).min(inputs.get("highest_velocity")) * working.sin(),
+            );
+            let curvature = inputs.note(
+                "curvature_radius_m",
+                radius * working.sin() * ratio / (ratio + 1.0) / base_helix.cos(),
+            );
+            let oil = inputs.fluid("oil");
+            let surface = (1e3 * oil.density * oil.kinematic_viscosity).powf(-0.05)
+                * (1e6 * need("roughness")?).powf(0.25);
+            0.048
+                * (1e-6 * line_load / (sum_velocity * curvature)).powf(0.2)
+                * surface
+                * inputs.get("lubricant_factor")
+        }
+    };
+    Ok(power * inputs.note("share", inputs.note("friction", friction) * factor))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::physics::trial::trial;
+
+    #[test]
+    fn matches_the_fzg_type_c_gears() {
+        let keys = "power: 200 N m * 2250 rpm; speed: 2250 rpm; pinion_teeth: 16; wheel_teeth: 24; module: 4.5 mm; centre_distance: 91.5 mm; \
+                    pinion_shift: 0.1817; wheel_shift: 0.1715; face_width: 14 mm; oil: 1000, 2000, 0.13, 20e-6; roughness: 0.4 um";
+        let pair = trial(super::plugin(), keys);
+        pair.has("working_angle_rad", 22.439_f64.to_radians())
+            .has("pinion_contact_ratio", 0.73411)
+            .has("wheel_contact_ratio", 0.72834);
+        pair.has("loss_factor", 0.19862)
+            .has("base_force_N", 5912.1)
+            .has("sum_velocity_m_s", 6.5832)
+            .has("curvature_radius_m", 8.3820e-3);
+        pair.has("friction", 0.049371).gives(462.10);
+    }
+
+    #[test]
+    fn a_share_needs_no_geometry() {
+        trial(super::plugin(), "power: 80 kW; share: 2.5 %").gives(2000.0);
+    }
+}

@@ -1,0 +1,133 @@
+//! Bearing friction after SKF's model of 2003.
+
+use super::bearing::{self, rpm, viscosity};
+use crate::physics::{Inputs, Key, Plugin, Role};
+
+/// R1, R2, R3 (which is also S3), S1, S2 and Kz.
+#[rustfmt::skip]
+const SERIES: [(&str, [f64; 6]); 12] = [
+    ("deep_groove_618",    [4.7e-7,  1.7,  0.0,      6.50e-3, 0.78,   3.1]),
+    ("deep_groove_619",    [4.3e-7,  1.7,  0.0,      4.75e-3, 3.6,    3.1]),
+    ("deep_groove_60",     [4.1e-7,  1.7,  0.0,      3.73e-3, 14.6,   3.1]),
+    ("deep_groove_62",     [3.9e-7,  1.7,  0.0,      3.23e-3, 36.5,   3.1]),
+    ("deep_groove_63",     [3.7e-7,  1.7,  0.0,      2.84e-3, 92.8,   3.1]),
+    ("angular_72_becbp",   [4.33e-7, 2.02, 2.44e-12, 1.82e-2, 0.71,   4.4]),
+    ("angular_73_becbp",   [4.54e-7, 2.02, 1.84e-12, 1.64e-2, 0.71,   4.4]),
+    ("angular_72_accbm",   [3.58e-7, 3.64, 3.55e-12, 1.14e-2, 1.55,   4.4]),
+    ("angular_double_32",  [5.18e-7, 1.63, 4.18e-12, 1.08e-2, 1.47,   3.1]),
+    ("four_point",         [4.78e-7, 2.42, 1.40e-12, 1.20e-2, 0.9,    3.1]),
+    ("cylindrical_2_3",    [1.09e-6, 0.0,  0.0,      0.16,    0.0015, 5.1]),
+    ("cylindrical_4",      [1.00e-6, 0.0,  0.0,      0.16,    0.0015, 5.1]),
+];
+const CONSTANTS: [&str; 6] = ["r1", "r2", "r3", "s1", "s2", "kz"];
+
+pub(in crate::physics) fn plugin() -> Plugin {
+    let plugin = Plugin::new(
+        "skf",
+        Role::Loss,
+        "The rolling and sliding friction of a bearing, with shear heating and starvation.",
+        loss,
+    )
+    .key(Key::signed("speed", "rad/s", "the speed n"))
+    .key(Key::choice("series", SERIES.map(|row| row.0), "the bearing's type and series"))
+    .key(Key::positive("bore", "m", "d"))
+    .key(Key::positive("outside_diameter", "m", "D"))
+    .key(Key::not_negative("radial_load", "N", "Fr"))
+    .key(Key::not_negative("axial_load", "N", "Fa, with the preload"))
+    .key(Key::positive("static_rating", "N", "C0, for a deep groove bearing under axial load").optional())
+    .key(Key::choice("lubrication", ["grease", "oil_air", "oil_bath", "oil_jet"], "for the starvation"))
+    .key(Key::not_negative("boundary_friction", "", "μbl").default("0.12"))
+    .key(
+        Key::not_negative(
+            "film_friction",
+            "",
+            "μEHL; without it 0.05 (mineral oil), or 0.02 for rollers; synthetic oil has 0.04",
+        )
+        .optional(),
+    );
+    let plugin = CONSTANTS.iter().fold(bearing::with_oil(plugin), |plugin, name| {
+        plugin.key(Key::not_negative(name, "", "instead of the series' constant").optional())
+    });
+    bearing::with_rings(plugin)
+        .formula(
+            "H = ω (Mrr + Msl), in N mm with ν in mm²/s, n in rpm and lengths in mm:
+             Mrr = φish φrs Grr (ν n)^0.6,   Msl = Gsl (φbl μbl + (1 - φbl) μEHL)
+             φish = 1 / (1 + 1.84e-9 (n dm)^1.28 ν^0.64)
+             φrs = exp(-Krs ν n (d + D) sqrt(Kz / (2 (D - d)))),   Krs = 6e-8 (grease, oil-air) or 3e-8
+             φbl = exp(-2.6e-8 (n ν)^1.4 dm);   Grr and Gsl follow from the series and the loads.",
+        )
+        .range("Run-in steel bearings above their minimum load, ν from 2 to 500 mm²/s. Seals and the drag of a bath are left out.")
+        .source("SKF's catalogue model, with constants from public implementations. It has none for 15° or hybrid spindle bearings.")
+}
+
+fn loss(inputs: &Inputs) -> Result<f64, String> {
+    let (series, listed) =
+        SERIES.iter().find(|row| Some(row.0) == inputs.choice("series")).ok_or("give `series`")?;
+    let [r1, r2, r3, s1, s2, kz]: [f64; 6] =
+        std::array::from_fn(|i| inputs.optional(CONSTANTS[i]).unwrap_or(listed[i]));
+    let (bore, outside) = (1e3 * inputs.get("bore"), 1e3 * inputs.get("outside_diameter"));
+    if outside <= bore {
+        return Err("`outside_diameter` must exceed `bore`".into());
+    }
+    let (dm, n, radial, axial) =
+        (0.5 * (bore + outside), rpm(inputs), inputs.get("radial_load"), inputs.get("axial_load"));
+    let rollers = series.starts_with("cylindrical");
+    let (rolling, sliding) = if rollers {
+        (r1 * dm.powf(2.41) * radial.powf(0.31), s1 * dm.powf(0.9) * axial + s2 * dm * radial)
+    } else if !series.starts_with("deep_groove") {
+        let outward = radial + r3 * dm.powi(4) * n * n;
+        (
+            r1 * dm.powf(1.97) * (outward + r2 * axial).powf(0.54),
+            s1 * dm.powf(0.26) * (outward.powf(4.0 / 3.0) + s2 * axial.powf(4.0 / 3.0)),
+        )
+    } else if axial == 0.0 {
+        (r1 * dm.powf(1.96) * radial.powf(0.54), s1 * dm.powf(-0.26) * radial.powf(5.0 / 3.0))
+    } else {
+        let sine = (24.6 * (axial / inputs.needed("static_rating", "under an axial load")?).powf(0.24))
+            .to_radians()
+            .sin();
+        let sliding =
+            s1 * dm.powf(-0.145) * (radial.powi(5) + s2 * dm.powf(1.5) * axial.powi(4) / sine).cbrt();
+        (r1 * dm.powf(1.96) * (radial + r2 * axial / sine).powf(0.54), sliding)
+    };
+    let nu = inputs.note_within("viscosity_mm2_s", viscosity(inputs)?, 2.0..=500.0);
+    let replenishment =
+        if matches!(inputs.choice("lubrication"), Some("grease" | "oil_air")) { 6e-8 } else { 3e-8 };
+    let shear = inputs.note("shear_heating", 1.0 / (1.0 + 1.84e-9 * (n * dm).powf(1.28) * nu.powf(0.64)));
+    let starvation = inputs.note(
+        "starvation",
+        (-replenishment * nu * n * (bore + outside) * (kz / (2.0 * (outside - bore))).sqrt()).exp(),
+    );
+    let dry = inputs.note("boundary_share", (-2.6e-8 * (n * nu).powf(1.4) * dm).exp());
+    let film = inputs.optional("film_friction").unwrap_or(if rollers { 0.02 } else { 0.05 });
+    let rolling = inputs.note(
+        "rolling_torque_Nm",
+        1e-3 * shear * starvation * inputs.note("Grr", rolling) * (nu * n).powf(0.6),
+    );
+    let sliding = inputs.note(
+        "sliding_torque_Nm",
+        1e-3 * inputs.note("Gsl", sliding) * (dry * inputs.get("boundary_friction") + (1.0 - dry) * film),
+    );
+    Ok(bearing::heat(inputs, 1e3 * (rolling + sliding)))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::physics::trial::trial;
+
+    #[test]
+    fn matches_the_worked_example() {
+        let keys = "series: angular_72_becbp; lubrication: grease; bore: 40 mm; outside_diameter: 80 mm; radial_load: 1000; axial_load: 1500; speed: 6000 rpm; viscosity: 20 cSt";
+        let bearing = trial(super::plugin(), keys);
+        bearing
+            .has("Grr", 0.13953)
+            .has("Gsl", 2097.2)
+            .has("shear_heating", 0.86058)
+            .has("starvation", 0.81658);
+        bearing
+            .has("boundary_share", 1.7986e-9)
+            .has("rolling_torque_Nm", 0.10938)
+            .has("sliding_torque_Nm", 0.10486)
+            .gives(134.61);
+    }
+}
