@@ -63,7 +63,8 @@ pub(crate) fn offer<'a>(wrong: &str, what: &str, names: impl IntoIterator<Item =
     if names.is_empty() {
         return format!("there are no {what}");
     }
-    let guess = closest(wrong, names.iter().copied()).map(|name| format!("did you mean `{name}`? "));
+    let guess = closest(wrong, names.iter().copied().filter(|name| *name != wrong))
+        .map(|name| format!("did you mean `{name}`? "));
     let more = if names.len() > LISTED { ", ..." } else { "" };
     let listed = names[..names.len().min(LISTED)].join(", ");
     format!("{}the {what} are: {listed}{more}", guess.unwrap_or_default())

@@ -76,15 +76,22 @@ pub(super) fn analysis(values: Values, plan: &StagePlan, quadratic: bool) -> Res
         ("sdirk2", Scheme::Sdirk2),
         ("backward_euler", Scheme::BackwardEuler),
         ("crank_nicolson", Scheme::CrankNicolson),
+        ("explicit", Scheme::Explicit),
     ];
+    let scheme = keys.read("scheme", |node| node.choice(&schemes))?.unwrap_or(Scheme::Sdirk2);
+    let lumped =
+        keys.read("capacity", |node| match node.choice(&[("lumped", true), ("consistent", false)])? {
+            false if scheme == Scheme::Explicit => {
+                Err(node.error("the `explicit` scheme needs a `lumped` capacity").help("remove `capacity`"))
+            }
+            lumped => Ok(lumped),
+        })?;
     Ok(Analysis::Transient(Transient {
         duration,
         step,
         tolerance: tolerance.unwrap_or(0.01),
-        scheme: keys.read("scheme", |node| node.choice(&schemes))?.unwrap_or(Scheme::Sdirk2),
-        lumped: keys
-            .read("capacity", |node| node.choice(&[("lumped", true), ("consistent", false)]))?
-            .unwrap_or(!quadratic),
+        scheme,
+        lumped: lumped.unwrap_or(!quadratic || scheme == Scheme::Explicit),
     }))
 }
 

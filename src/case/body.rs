@@ -1,6 +1,6 @@
 //! Reads what is the same in every stage: the mesh, its parts, and where they are joined.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::{Duration, Instant};
 
 use super::node::{Keys, Node};
@@ -8,13 +8,14 @@ use super::sites::{Sites, Wanted};
 use super::values::Values;
 use crate::error::Result;
 use crate::mesh::{Face, LengthUnit, Mesh, gmsh};
-use crate::model::{Geometry, Joint, Part};
+use crate::model::{Geometry, Joint, Model, Part};
 use crate::units::{Kind, parse_unit};
 use crate::vector3::{bounding_box, distance, mean};
 use crate::warnings::Warnings;
 
 pub(super) const MESH_KEYS: &[&str] = &["file", "unit", "geometry", "thickness"];
-pub(super) const CONTACT_KEYS: &[&str] = &["between", "conductance", "tied", "reach", "heat", "stage"];
+pub(super) const CONTACT_KEYS: &[&str] =
+    &["between", "conductance", "tied", "reach", "heat", "free", "stage"];
 
 pub(super) fn length_unit(keys: &Keys) -> Result<LengthUnit> {
     let node = keys
@@ -68,7 +69,7 @@ pub(super) fn parts(mesh: &Mesh, section: &Node) -> Result<(Vec<Part>, Vec<u32>)
     const NONE: u32 = u32::MAX;
     let (mut parts, mut part_of) = (Vec::<Part>::new(), vec![NONE; mesh.kinds.len()]);
     for (name, _) in section.entries()? {
-        let group = Sites { mesh }.group(name, Wanted::Cells)?;
+        let group = Sites { mesh, nodes: &HashMap::new() }.group(name, Wanted::Cells)?;
         for &cell in mesh.groups[group].cells() {
             let earlier = std::mem::replace(&mut part_of[cell as usize], parts.len() as u32);
             if let Some(other) = parts.get(earlier as usize) {
@@ -108,7 +109,7 @@ pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) 
         let Some([a, b]) = between.as_list() else {
             return Err(between.expected("two surfaces, or two parts"));
         };
-        let sites = Sites { mesh };
+        let sites = Sites { mesh, nodes: &HashMap::new() };
         let groups = [&mesh.groups[sites.group(a, Wanted::Any)?], &mesh.groups[sites.group(b, Wanted::Any)?]];
         let side_names = groups.map(|group| group.name.clone());
         let both = format!("`{}` and `{}`", side_names[0], side_names[1]);
@@ -154,6 +155,7 @@ pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) 
             side_names,
             sides,
             cut: !groups[0].cells().is_empty(),
+            bonded: keys.read("free", Node::flag)? != Some(true),
             reach,
             origin: between.origin.clone(),
         });
@@ -165,13 +167,7 @@ pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) 
 }
 
 /// Warns where two parts touch without sharing nodes or a contact.
-pub(super) fn warn_of_touching(
-    mesh: &Mesh,
-    parts: &[Part],
-    part_of: &[u32],
-    joints: &[Joint],
-    warnings: &Warnings,
-) {
+pub(super) fn warn_of_touching(Model { mesh, parts, part_of, joints, .. }: &Model, warnings: &Warnings) {
     let joined: HashSet<Face> =
         joints.iter().flat_map(|joint| joint.sides.iter().flatten()).copied().collect();
     let mut pairs = BTreeMap::new();

@@ -1,21 +1,23 @@
 //! Puts the model together from a case's sections.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::time::Duration;
 
-use super::analysis::{self, SOLVER_KEYS, StagePlan};
+use super::analysis::{self, SOLVER_KEYS};
 use super::body::{self, MESH_KEYS};
 use super::laws::Laws;
 use super::library::Library;
 use super::loads::Loads;
-use super::materials;
+use super::network::NODE_KEYS;
 use super::node::{Content, Keys, Node};
 use super::parameters::{Parameters, Setting};
 use super::sites::{Sites, Wanted};
 use super::values::Values;
+use super::{channels, expansion, stage};
 use crate::error::Result;
-use crate::mesh::Mesh;
-use crate::model::{Contact, Geometry, Joint, Limit, Model, Part, Probe, Stage};
+use crate::mesh::{LengthUnit, Mesh};
+use crate::model::{self, Geometry, Limit, Model, Probe, Stage};
 use crate::physics::Registry;
 use crate::text::short;
 use crate::units::{Kind, Scope};
@@ -31,9 +33,13 @@ const SECTIONS: &[&str] = &[
     "sources",
     "boundaries",
     "contacts",
+    "channels",
+    "nodes",
+    "links",
     "initial",
     "analysis",
     "solver",
+    "expansion",
     "probes",
     "limits",
     "output",
@@ -49,8 +55,8 @@ pub(super) fn model(
 ) -> Result<(Model, Duration)> {
     let case = root.keys(SECTIONS)?;
     let nothing = Node::new(Content::Null, "", root.origin.clone());
-    let mesh_keys = case.need("mesh", "{file: part.msh, unit: mm}")?.keys(MESH_KEYS)?;
-    let unit = body::length_unit(&mesh_keys)?;
+    let mesh_keys = mesh_keys(&case)?;
+    let unit = mesh_keys.as_ref().map_or(Ok(LengthUnit::default()), body::length_unit)?;
     let other_unit = (unit.metres != 1.0).then(|| unit.name.clone());
     let plans = analysis::plans(case.get("analysis"))?;
 
@@ -68,26 +74,47 @@ pub(super) fn model(
 
     let solver_keys = case.get("solver").unwrap_or(&nothing).keys(SOLVER_KEYS)?;
     let solver = analysis::solver(once, &solver_keys)?;
-    let (mut mesh, geometry, reading) = body::mesh(once, &mesh_keys, unit)?;
+    let (mut mesh, geometry, reading) = mesh_keys
+        .map_or(Ok((Mesh::default(), Geometry::Solid, Duration::ZERO)), |keys| {
+            body::mesh(once, &keys, unit)
+        })?;
     set_order(&mut mesh, &solver_keys)?;
-    let (mut parts, part_of) = body::parts(&mesh, case.need("parts", "{GROUP: MATERIAL}")?)?;
+    let (parts, part_of) = body::parts(
+        &mesh,
+        if mesh_keys.is_some() { case.need("parts", "{GROUP: MATERIAL}")? } else { &nothing },
+    )?;
     let joints = body::joints(once, &mut mesh, case.section("contacts")?)?;
+    let courses = case
+        .section("channels")?
+        .iter()
+        .map(|(name, entry)| channels::course(once, name, entry, mesh.dimension));
+    let (courses, sizes): (Vec<_>, Vec<_>) = courses.collect::<Result<_>>()?;
+    let node_names = node_names(&case, &mesh)?;
 
-    let sites = Sites { mesh: &mesh };
+    let sites = Sites { mesh: &mesh, nodes: &node_names };
     let stage_names: Vec<&str> = plans.iter().filter_map(|plan| plan.name).collect();
     let stages = plans.iter().zip(&parameters[1..]).map(|(plan, parameters)| {
         let laws =
             Laws { values: Values { scope: &parameters.scope, ..values }, parameters, fluids, registry };
-        stage(
-            &case,
-            plan,
-            geometry,
-            &Loads { laws, sites, joints: &joints, stage: plan.name, stage_names: &stage_names, warnings },
-        )
+        let entries = case.section("channels")?;
+        let channels: Vec<_> = (0..entries.len())
+            .map(|index| channels::channel(&laws, entries, index))
+            .collect::<Result<_>>()?;
+        let supplies: Vec<_> = (0..entries.len())
+            .map(|i| (courses[i].name.as_str(), channels::inherited(&channels[i], &sizes[i])))
+            .collect();
+        let loads = Loads {
+            laws,
+            sites,
+            joints: &joints,
+            channels: &supplies,
+            stage: plan.name,
+            stage_names: &stage_names,
+            warnings,
+        };
+        stage::read(&case, plan, geometry, &loads, channels)
     });
     let stages: Vec<Stage> = stages.collect::<Result<_>>()?;
-    let first = Values { scope: &parameters[1].scope, ..values };
-    initial(first, &case, sites, &mut parts, plans[0].transient)?;
     let probes = case
         .section("probes")?
         .iter()
@@ -98,18 +125,70 @@ pub(super) fn model(
         .iter()
         .map(|(name, entry)| limit(once, sites, name, entry))
         .collect::<Result<_>>()?;
+    let expansion = case.read("expansion", |node| expansion::expansion(once, sites, node, warnings))?;
     let duration = stages
         .iter()
         .filter_map(|stage| stage.analysis.transient())
         .map(|transient| transient.duration)
         .sum();
     let output = analysis::output(once, case.get("output").unwrap_or(&nothing), duration)?;
-    body::warn_of_touching(&mesh, &parts, &part_of, &joints, warnings);
     let title = case.read("title", Node::text)?.unwrap_or_default().into();
-    Ok((
-        Model { title, mesh, geometry, parts, part_of, joints, stages, solver, probes, limits, output },
-        reading,
-    ))
+    let nodes = case.section("nodes")?.iter().map(|(name, _)| {
+        Ok(model::Node { name: name.text()?.into(), initial: None, origin: name.origin.clone() })
+    });
+    let nodes = nodes.collect::<Result<_>>()?;
+    let mut model = Model {
+        title,
+        mesh,
+        geometry,
+        parts,
+        part_of,
+        joints,
+        nodes,
+        courses,
+        expansion,
+        stages,
+        solver,
+        probes,
+        limits,
+        output,
+    };
+    initial(Values { scope: &parameters[1].scope, ..values }, &case, &mut model, plans[0].transient)?;
+    body::warn_of_touching(&model, warnings);
+    Ok((model, reading))
+}
+
+/// `None` in a pure network.
+fn mesh_keys<'a>(case: &Keys<'a>) -> Result<Option<Keys<'a>>> {
+    if case.get("mesh").is_some() || case.section("nodes")?.is_empty() {
+        let mesh = case
+            .need("mesh", "{file: part.msh, unit: mm}")
+            .map_err(|error| error.help("or `nodes`, for a network without a mesh"))?;
+        return mesh.keys(MESH_KEYS).map(Some);
+    }
+    ["parts", "boundaries", "contacts", "channels", "expansion", "probes"]
+        .iter()
+        .try_for_each(|key| case.refuse(key, "needs a `mesh`"))?;
+    Ok(None)
+}
+
+/// Each node's index. Refuses a name that could mean two things under `at` or `to`.
+fn node_names<'a>(case: &Keys<'a>, mesh: &Mesh) -> Result<HashMap<&'a str, usize>> {
+    let (nodes, channels) = (case.section("nodes")?, case.section("channels")?);
+    let names: HashMap<&str, usize> =
+        nodes.iter().enumerate().filter_map(|(index, (name, _))| Some((name.as_text()?, index))).collect();
+    for ((name, _), is_node) in
+        nodes.iter().map(|entry| (entry, true)).chain(channels.iter().map(|entry| (entry, false)))
+    {
+        let text = name.text()?;
+        let rival = match is_node {
+            true if mesh.groups.iter().any(|group| group.name == text) => "a group of the mesh",
+            false if names.contains_key(text) => "a node",
+            _ => continue,
+        };
+        return Err(name.error(format!("`{text}` names {rival} too")).help("rename one of them"));
+    }
+    Ok(names)
 }
 
 fn set_order(mesh: &mut Mesh, solver: &Keys) -> Result<()> {
@@ -124,94 +203,46 @@ fn set_order(mesh: &mut Mesh, solver: &Keys) -> Result<()> {
     Ok(())
 }
 
-fn stage(case: &Keys, plan: &StagePlan, geometry: Geometry, loads: &Loads) -> Result<Stage> {
-    let values = loads.laws.values;
-    let library = Library::new("material", case.section("materials")?);
-    // A slip in a definition that nothing uses yet is still a slip.
-    library
-        .own()
-        .iter()
-        .try_for_each(|(name, _)| materials::material(values, library, geometry, name).map(drop))?;
-    loads.laws.fluids.own().iter().try_for_each(|(name, _)| loads.laws.fluid(name).map(drop))?;
-    let mut stage = Stage {
-        name: plan.name.map(String::from),
-        analysis: analysis::analysis(values, plan, loads.sites.mesh.is_quadratic())?,
-        materials: Vec::new(),
-        sources: case
-            .section("sources")?
-            .iter()
-            .map(|(name, entry)| loads.source(name, entry))
-            .collect::<Result<_>>()?,
-        boundaries: Vec::new(),
-        contacts: Vec::new(),
-    };
-    for (_, entry) in case.section("parts")? {
-        let name = if entry.is_map() { entry.keys(&["material"])?.need("material", "steel")? } else { entry };
-        let material = materials::material(values, library, geometry, name)?;
-        material.conductivity()?;
-        if plan.transient.is_some() {
-            material.storage()?;
-        }
-        stage.materials.push(material);
-    }
-    for (name, entry) in case.section("boundaries")? {
-        stage.boundaries.push(loads.boundary(name, entry, &stage.boundaries)?);
-    }
-    for (joint, (name, entry)) in case.section("contacts")?.iter().enumerate() {
-        let (contact, heat) = loads.contact(joint, entry)?;
-        if heat.is_some() && stage.sources.iter().any(|source| Some(source.name.as_str()) == name.as_text()) {
-            return Err(name
-                .error("a contact's heat is reported as a source of its name, and there is one already")
-                .help("rename one of them"));
-        }
-        // Conductances side by side add up, but nothing can pass beside a tie.
-        let sides = &loads.joints[joint].sides;
-        let rivals = |(other, at): &(&Contact, &Joint)| {
-            let tied = other.conductance.is_none() || contact.conductance.is_none();
-            other.active && contact.active && tied && at.sides.iter().all(|side| sides.contains(side))
-        };
-        if let Some((_, twin)) = stage.contacts.iter().zip(loads.joints).find(rivals) {
-            return Err(name
-                .error(format!("`{}` joins these sides too, and one of the two is tied", twin.name))
-                .help("keep one of them"));
-        }
-        stage.sources.extend(heat);
-        stage.contacts.push(contact);
-    }
-    Ok(stage)
-}
-
 /// `transient` is the first stage, if that is one.
-fn initial(
-    values: Values,
-    case: &Keys,
-    sites: Sites,
-    parts: &mut [Part],
-    transient: Option<&Node>,
-) -> Result<()> {
-    let Some(node) = case.get("initial") else {
-        return transient.map_or(Ok(()), |node| {
-            Err(node
-                .error("a transient needs an `initial` temperature")
-                .help("add `initial: 20 degC`, or start with a steady stage"))
-        });
-    };
-    let by_part = node.is_map() && ["fit", "of"].iter().all(|key| node.peek(key).is_none());
-    let default = if by_part { node.peek("default") } else { Some(node) };
+fn initial(values: Values, case: &Keys, model: &mut Model, transient: Option<&Node>) -> Result<()> {
     let temperature = |node: &Node| values.given(&node.labelled("initial"), Kind::TEMPERATURE);
-    let default = default.map(temperature).transpose()?;
-    parts.iter_mut().for_each(|part| part.initial = default.clone());
-    for (name, value) in if by_part { node.entries()? } else { &[] }
+    let section = case.get("initial");
+    let by_name =
+        section.filter(|node| node.is_map() && ["fit", "of"].iter().all(|key| node.peek(key).is_none()));
+    let default = by_name.map_or(section, |map| map.peek("default")).map(temperature).transpose()?;
+    let parts = model
+        .parts
+        .iter_mut()
+        .map(|part| (model.mesh.groups[part.group].name.as_str(), &mut part.initial, true));
+    let nodes = model
+        .nodes
+        .iter_mut()
+        .zip(&model.stages[0].nodes)
+        .map(|(node, role)| (node.name.as_str(), &mut node.initial, role.stores()));
+    // Each with its name, and whether it stores heat.
+    let mut slots: Vec<_> = parts.chain(nodes).collect();
+    slots.iter_mut().for_each(|(_, slot, _)| **slot = default.clone());
+    for (name, value) in by_name
+        .map_or(Ok(&[][..]), Node::entries)?
         .iter()
         .filter(|(name, _)| name.as_text() != Some("default"))
     {
-        let names = parts.iter().map(|part| sites.mesh.groups[part.group].name.as_str());
-        parts[Values::lookup(name, "part", names)?].initial = Some(temperature(value)?);
+        let index = Values::lookup(name, "part", slots.iter().map(|(name, ..)| *name))?;
+        *slots[index].1 = Some(temperature(value)?);
     }
-    match parts.iter().find(|part| part.initial.is_none()).filter(|_| transient.is_some()) {
-        Some(part) => Err(node
-            .error(format!("`initial` gives no temperature for `{}`", sites.mesh.groups[part.group].name))
-            .help("add the part, or `default: 20 degC`")),
+    let own = case.section("nodes")?;
+    for ((_, slot, _), (_, entry)) in slots.iter_mut().rev().zip(own.iter().rev()) {
+        **slot = entry.keys(NODE_KEYS)?.read("initial", temperature)?.or(slot.take());
+    }
+    match transient.zip(slots.iter().find(|(_, slot, stores)| *stores && slot.is_none())) {
+        Some((stage, (name, ..))) => Err(section
+            .unwrap_or(stage)
+            .error(format!("a transient needs an `initial` temperature, and `{name}` has none"))
+            .help(if section.is_some() {
+                "add it, or `default: 20 degC`"
+            } else {
+                "add `initial: 20 degC`, or start with a steady stage"
+            })),
         None => Ok(()),
     }
 }

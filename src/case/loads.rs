@@ -8,8 +8,8 @@ use super::values::Values;
 use crate::error::Result;
 use crate::mesh::Face;
 use crate::model::{Ambient, Boundary, Contact, Film, Joint, Site, Source, Spread};
-use crate::physics::{Law, Plugin, Role, Takes};
-use crate::text::short;
+use crate::physics::{Argument, Law, Plugin, Role, Takes};
+use crate::text::{offer, short};
 use crate::units::Kind;
 use crate::warnings::Warnings;
 
@@ -19,6 +19,8 @@ pub(super) struct Loads<'a> {
     pub laws: Laws<'a>,
     pub sites: Sites<'a>,
     pub joints: &'a [Joint],
+    /// Each channel's name, and what it gives the duct models on its walls.
+    pub channels: &'a [(&'a str, Vec<(&'static str, Argument)>)],
     pub stage: Option<&'a str>,
     pub stage_names: &'a [&'a str],
     pub warnings: &'a Warnings,
@@ -179,14 +181,41 @@ impl<'a> Loads<'a> {
     }
 
     fn ambient(&self, node: &Node) -> Result<Ambient> {
-        Ok(Ambient::Temperature(self.laws.values.given(node, Kind::TEMPERATURE)?))
+        let name = node.as_text().unwrap_or_default();
+        let channel = self.channels.iter().position(|(own, _)| *own == name).map(Ambient::Channel);
+        match channel.or(self.sites.nodes.get(name).map(|&index| Ambient::Node(index))) {
+            Some(_) if self.laws.values.scope.contains_key(name) => Err(node
+                .error(format!("`{name}` names both a parameter and a node or a channel"))
+                .help("rename one of them")),
+            Some(ambient) => Ok(ambient),
+            None => {
+                self.laws.values.given(node, Kind::TEMPERATURE).map(Ambient::Temperature).map_err(|error| {
+                    let mut names: Vec<&str> = self
+                        .channels
+                        .iter()
+                        .map(|(own, _)| *own)
+                        .chain(self.sites.nodes.keys().copied())
+                        .collect();
+                    names.sort_unstable();
+                    if names.is_empty() {
+                        error
+                    } else {
+                        error.help(offer(name, "nodes and channels", names))
+                    }
+                })
+            }
+        }
     }
 
     fn convection(&self, node: &Node) -> Result<Film> {
         let keys = node.keys(&["coefficient", "to"])?;
         let to = self.ambient(keys.need("to", "20 degC")?)?;
-        let (law, _) =
-            self.laws.coefficient(keys.need("coefficient", "10 W/(m^2 K)")?, &[Role::Coefficient], &[])?;
+        let inherited = if let Ambient::Channel(channel) = to { &self.channels[channel].1[..] } else { &[] };
+        let (law, _) = self.laws.coefficient(
+            keys.need("coefficient", "10 W/(m^2 K)")?,
+            &[Role::Coefficient],
+            inherited,
+        )?;
         Ok(Film { law, to })
     }
 

@@ -3,13 +3,17 @@
 mod analysis;
 mod body;
 mod build;
+mod channels;
+mod expansion;
 mod laws;
 mod library;
 mod loads;
 mod materials;
+mod network;
 mod node;
 mod parameters;
 mod sites;
+mod stage;
 mod values;
 mod yaml;
 

@@ -1,7 +1,9 @@
 //! Resolves the names of sites.
 
+use std::collections::HashMap;
+
 use super::node::Node;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mesh::{Group, Members, Mesh};
 use crate::model::Site;
 use crate::text::offer;
@@ -11,19 +13,23 @@ use crate::text::offer;
 pub(super) enum Wanted {
     Cells,
     Faces,
+    FacesOrNodes,
     Any,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Sites<'a> {
     pub mesh: &'a Mesh,
+    /// The index of each network node.
+    pub nodes: &'a HashMap<&'a str, usize>,
 }
 
 fn fits(group: &Group, wanted: Wanted) -> bool {
-    matches!(
-        (&group.members, wanted),
-        (Members::Cells(_), Wanted::Cells | Wanted::Any) | (Members::Faces(_), Wanted::Faces | Wanted::Any)
-    )
+    match group.members {
+        Members::Cells(_) => matches!(wanted, Wanted::Cells | Wanted::Any),
+        Members::Faces(_) => wanted != Wanted::Cells,
+        Members::Unusable(_) => false,
+    }
 }
 
 impl Sites<'_> {
@@ -33,16 +39,6 @@ impl Sites<'_> {
             (0..groups.len()).filter(|&index| groups[index].given_name == name || groups[index].name == name)
         };
         let fitting: Vec<usize> = named().filter(|&index| fits(&groups[index], wanted)).collect();
-        let names = |wanted| {
-            groups.iter().filter(move |group| fits(group, wanted)).map(|group| group.given_name.as_str())
-        };
-        let listed = |wanted| {
-            offer(
-                name,
-                if wanted == Wanted::Cells { "mesh's parts" } else { "mesh's surfaces" },
-                names(wanted).filter(|other| *other != name),
-            )
-        };
         let message = match (&fitting[..], named().next().map(|index| &groups[index].members)) {
             ([only], _) => return Ok(*only),
             ([_, _, ..], _) => {
@@ -53,20 +49,37 @@ impl Sites<'_> {
             (_, Some(Members::Unusable(why))) => format!("`{name}` {why}"),
             (_, Some(Members::Cells(_))) => format!("`{name}` is a part, but a surface is needed here"),
             (_, Some(Members::Faces(_))) => format!("`{name}` is a surface, but a part is needed here"),
-            (_, None) => format!("the mesh has no group `{name}`"),
+            (_, None) if self.nodes.contains_key(name) => {
+                format!("`{name}` is a node, which has no faces or cells for this")
+            }
+            (_, None) if groups.is_empty() => format!("unknown node `{name}`"),
+            (_, None) if self.nodes.is_empty() => format!("the mesh has no group `{name}`"),
+            (_, None) => format!("there is no node and no group of the mesh `{name}`"),
         };
-        let order = if wanted == Wanted::Faces {
-            [Wanted::Faces, Wanted::Cells]
-        } else {
-            [Wanted::Cells, Wanted::Faces]
+        Err(self.with_offers(node.error(message), name, wanted))
+    }
+
+    /// Lists what there is, the wanted kind first.
+    fn with_offers(&self, mut error: Error, name: &str, wanted: Wanted) -> Error {
+        let groups = &self.mesh.groups;
+        let mut nodes: Vec<&str> = self.nodes.keys().copied().collect();
+        nodes.sort_by_key(|node| self.nodes[node]);
+        let of_kind = |kind| {
+            groups.iter().filter(|group| fits(group, kind)).map(|group| group.given_name.as_str()).collect()
         };
-        let mut error = order.into_iter().fold(node.error(message), |error, kind| error.help(listed(kind)));
-        if let Some(group) =
-            groups.iter().find(|group| group.number.to_string() == name && group.given_name != name)
-        {
-            error = error.help(format!("group {name} has a name, so call it `{}`", group.given_name));
+        let mut lists = [
+            ("mesh's parts", of_kind(Wanted::Cells)),
+            ("mesh's surfaces", of_kind(Wanted::Faces)),
+            ("nodes", nodes),
+        ];
+        lists.rotate_left(usize::from(matches!(wanted, Wanted::Faces | Wanted::FacesOrNodes)));
+        for (what, names) in lists.into_iter().filter(|(_, names)| !names.is_empty()) {
+            error = error.help(offer(name, what, names));
         }
-        Err(error)
+        match groups.iter().find(|group| group.number.to_string() == name && group.given_name != name) {
+            Some(group) => error.help(format!("group {name} has a name, so call it `{}`", group.given_name)),
+            None => error,
+        }
     }
 
     /// One group or a list of them, all of one dimension.
@@ -77,14 +90,31 @@ impl Sites<'_> {
         if groups.is_empty() {
             return Err(node.expected("at least one site"));
         } else if groups.iter().any(is_part) && !groups.iter().all(is_part) {
-            return Err(node
-                .error("heat cannot be spread evenly over both parts and surfaces")
-                .help("give each its share, as in `at: {a: 2/3, b: 1/3}`"));
+            return Err(uneven(node, "parts and surfaces"));
         }
         Ok(groups)
     }
 
+    /// One site or a list of them, all of one kind.
     pub fn site(&self, node: &Node, wanted: Wanted) -> Result<Site> {
-        Ok(Site::Groups(self.groups(node, wanted)?))
+        let items = node.one_or_more();
+        let mut nodes: Vec<usize> =
+            items.iter().filter_map(|item| self.nodes.get(item.as_text()?).copied()).collect();
+        if nodes.is_empty() || !matches!(wanted, Wanted::Any | Wanted::FacesOrNodes) {
+            return self.groups(node, wanted).map(Site::Groups);
+        } else if let Some(other) =
+            items.iter().find(|item| item.as_text().is_none_or(|name| !self.nodes.contains_key(name)))
+        {
+            self.group(other, wanted)?;
+            return Err(uneven(node, "nodes and a mesh"));
+        }
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(Site::Nodes(nodes))
     }
+}
+
+fn uneven(node: &Node, kinds: &str) -> Error {
+    node.error(format!("heat cannot be spread evenly over both {kinds}"))
+        .help("give each its share, as in `at: {a: 2/3, b: 1/3}`")
 }

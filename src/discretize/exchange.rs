@@ -1,12 +1,15 @@
-//! Convection and radiation at a surface.
+//! Convection and radiation at a surface, to a temperature, a node or a channel.
 
 use super::anchors::Anchors;
-use super::region::Region;
+use super::assembly::{Local, Schedule};
+use super::region::{Patch, Support};
 use super::space::{Extent, Space};
 use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
-use crate::model::{Ambient, Film, Site};
+use crate::lists::Lists;
+use crate::model::{Ambient, Film, Model, Site};
 use crate::physics::{Conditions, Law, STEFAN_BOLTZMANN, Workings};
+use crate::vector3::add_scaled;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mechanism {
@@ -19,8 +22,9 @@ pub(super) enum Mechanism {
 /// Heat per area from a surface to its ambient.
 pub(super) struct Flux {
     pub value: f64,
-    /// In the surface's temperature.
+    /// In the surface's temperature, and in the ambient one.
     pub slope: f64,
+    pub ambient_slope: f64,
     /// The film coefficient; 0 for radiation.
     pub coefficient: f64,
 }
@@ -31,16 +35,17 @@ impl Mechanism {
     pub fn flux(self, law: &Law, conditions: &Conditions, difference: f64, slopes: bool) -> Result<Flux> {
         let response = law.at(conditions, slopes)?;
         let (own, far) = (conditions.sample.temperature.max(0.0), conditions.ambient.max(0.0));
-        let (drive, drive_slope, coefficient) = match self {
-            Self::Convection => (difference, 1.0, response.value),
+        let (drive, [own_slope, far_slope], coefficient) = match self {
+            Self::Convection => (difference, [1.0; 2], response.value),
             Self::Radiation => {
                 let drive = STEFAN_BOLTZMANN * (own * own + far * far) * (own + far) * difference;
-                (drive, 4.0 * STEFAN_BOLTZMANN * own.max(1.0).powi(3), 0.0)
+                (drive, [own, far].map(|kelvin| 4.0 * STEFAN_BOLTZMANN * kelvin.max(1.0).powi(3)), 0.0)
             }
         };
         Ok(Flux {
             value: response.value * drive,
-            slope: response.value * drive_slope + response.slope * drive,
+            slope: response.slope * drive + response.value * own_slope,
+            ambient_slope: response.ambient_slope * drive - response.value * far_slope,
             coefficient,
         })
     }
@@ -51,24 +56,133 @@ impl Mechanism {
     }
 }
 
+/// A surface, and the unknowns that it faces.
+pub(super) struct Facing<'a> {
+    model: &'a Model,
+    support: Support<'a>,
+    /// For each face: nothing, one unknown for all its points, or one for each.
+    partners: Lists,
+}
+
+impl<'a> Facing<'a> {
+    pub fn new(
+        model: &'a Model,
+        passages: &[super::channel::Passage],
+        groups: &[usize],
+        to: &Ambient,
+    ) -> Self {
+        let (support, mut partners) = (Support::of_groups(model, groups), Lists::default());
+        for item in 0..support.len() {
+            match (to, &support) {
+                (Ambient::Node(node), _) => partners.push([model.node_unknown(*node) as u32]),
+                (Ambient::Channel(channel), Support::Faces(faces)) => {
+                    partners.push(passages[*channel].partners(faces[item]).iter().copied())
+                }
+                _ => partners.push([]),
+            }
+        }
+        Self { model, support, partners }
+    }
+
+    /// Appends a face's own unknowns, and then each of its partners once.
+    fn unknowns(&self, item: usize, list: &mut Vec<u32>) {
+        self.support.unknowns(self.model, item, list);
+        for partner in &self.partners[item] {
+            if !list.contains(partner) {
+                list.push(*partner);
+            }
+        }
+    }
+
+    /// Each face couples with its own partners only, so a node on a large surface adds one row and one column.
+    pub fn couplings(&self, into: &mut Lists) {
+        let mut list = Vec::new();
+        for item in (0..self.support.len()).filter(|&item| !self.partners[item].is_empty()) {
+            self.unknowns(item, &mut list);
+            into.push(list.drain(..));
+        }
+    }
+}
+
 pub(super) struct Exchange<'a> {
     film: &'a Film,
     mechanism: Mechanism,
-    region: Region<'a>,
+    facing: Facing<'a>,
+    schedule: Schedule,
     extent: Extent,
+}
+
+#[derive(Default)]
+struct Scratch {
+    patch: Patch,
+    /// A point's weights for the difference, and for the flux's derivative.
+    test: Vec<f64>,
+    trial: Vec<f64>,
 }
 
 impl<'a> Exchange<'a> {
     pub fn new(space: &'a Space, groups: &[usize], film: &'a Film, mechanism: Mechanism) -> Self {
-        let site = Site::Groups(groups.to_vec());
-        Self { film, mechanism, region: space.region(space.support(&site)), extent: space.extent(&site) }
+        let facing = Facing::new(space.model, &space.passages, groups, &film.to);
+        let schedule =
+            Schedule::new(space.size, facing.support.len(), |item, list| facing.unknowns(item, list));
+        Self { film, mechanism, facing, schedule, extent: space.extent(&Site::Groups(groups.to_vec())) }
+    }
+
+    fn integrate(
+        &self,
+        item: usize,
+        state: &State,
+        Scratch { patch, test, trial }: &mut Scratch,
+        local: &mut Local,
+    ) -> Result<()> {
+        self.facing.support.fill(self.facing.model, item, false, patch);
+        let (own, partners) = (patch.unknowns.len(), &self.facing.partners[item]);
+        local.unknowns.clear();
+        self.facing.unknowns(item, &mut local.unknowns);
+        local.clear(own);
+        for (index, point) in patch.points().enumerate() {
+            let rise = state.interpolate(&patch.unknowns, point.values);
+            let sample = state.sample(point.position, rise);
+            let partner = partners.get(index).or(partners.first());
+            let far = match self.film.to.temperature() {
+                Some(value) => value.at(&sample)?.value - state.datum,
+                None => partner.map_or(0.0, |&unknown| state.rise[unknown as usize]),
+            };
+            let flux = self.mechanism.flux(
+                &self.film.law,
+                &Conditions { sample, ambient: state.datum + far },
+                rise - far,
+                local.wants_matrix(),
+            )?;
+            let spread = |into: &mut Vec<f64>, local: &Local, near: f64, far: f64| {
+                into.clear();
+                into.extend(point.values.iter().map(|value| near * value));
+                into.extend(
+                    local.unknowns[own..]
+                        .iter()
+                        .map(|unknown| if Some(unknown) == partner { far } else { 0.0 }),
+                );
+            };
+            spread(test, local, 1.0, -1.0);
+            local.add_vector(point.weight * flux.value, test);
+            if local.wants_matrix() {
+                spread(trial, local, flux.slope, flux.ambient_slope);
+                local.add_matrix(point.weight, test, trial);
+            }
+            if self.mechanism == Mechanism::Convection {
+                local.tally.conductance += point.weight * flux.coefficient;
+                local.tally.area += point.weight;
+            }
+        }
+        Ok(())
     }
 }
 
 impl Term for Exchange<'_> {
     fn behaviour(&self) -> Behaviour {
-        let timed = self.film.to.temperature().is_some_and(|value| value.dependence().time);
-        self.mechanism.behaviour(&self.film.law) | Behaviour { timed, ..Behaviour::default() }
+        let (own, given) = (self.mechanism.behaviour(&self.film.law), self.film.to.temperature());
+        let timed = given.is_some_and(|value| value.dependence().time);
+        own | Behaviour { timed, unsymmetric: own.nonlinear && given.is_none(), ..Behaviour::default() }
     }
 
     fn exchanges(&self) -> bool {
@@ -76,38 +190,37 @@ impl Term for Exchange<'_> {
     }
 
     fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
-        let Ambient::Temperature(to) = &self.film.to;
-        self.region.assemble(target, |patch, local| {
-            for point in patch.points() {
-                let rise = state.interpolate(&patch.unknowns, point.values);
-                let sample = state.sample(point.position, rise);
-                let conditions = Conditions { sample, ambient: to.at(&sample)?.value };
-                let difference = rise - (conditions.ambient - state.datum);
-                let flux =
-                    self.mechanism.flux(&self.film.law, &conditions, difference, local.wants_matrix())?;
-                local.add_vector(point.weight * flux.value, point.values);
-                local.add_matrix(point.weight * flux.slope, point.values, point.values);
-                if self.mechanism == Mechanism::Convection {
-                    local.tally.conductance += point.weight * flux.coefficient;
-                    local.tally.area += point.weight;
-                }
-            }
-            Ok(())
-        })
+        self.schedule.assemble(target, |item, scratch, local| self.integrate(item, state, scratch, local))
     }
 
     fn anchor(&self, time: f64, anchors: &mut Anchors) {
-        if !self.film.law.vanishes(time) && self.extent.measure > 0.0 {
-            anchors.hold(&self.extent.unknowns);
+        if self.film.law.vanishes(time) || self.extent.measure == 0.0 {
+            return;
+        }
+        match self.facing.partners.items.first() {
+            Some(&partner) => {
+                self.extent.unknowns.iter().for_each(|&unknown| anchors.join(&[unknown, partner]))
+            }
+            None => anchors.hold(&self.extent.unknowns),
         }
     }
 
     fn workings(&self, state: &State) -> Option<Workings> {
         let Law::Model(_) = self.film.law else { return None };
-        let sample =
-            state.sample(self.region.centroid(&self.extent.weights), self.extent.weights.dot(state.rise));
-        self.film
-            .law
-            .workings(Conditions { sample, ambient: self.film.to.temperature()?.at(&sample).ok()?.value })
+        let (weights, points) = (&self.extent.weights, &self.facing.model.mesh.points);
+        let centroid = weights
+            .entries()
+            .fold([0.0; 3], |sum, (node, weight)| add_scaled(sum, weight, points[node as usize]));
+        let (sample, partners) =
+            (state.sample(centroid, weights.dot(state.rise)), &self.facing.partners.items);
+        let ambient = match self.film.to.temperature() {
+            Some(value) => value.at(&sample).ok()?.value,
+            None => {
+                state.datum
+                    + partners.iter().map(|&unknown| state.rise[unknown as usize]).sum::<f64>()
+                        / partners.len() as f64
+            }
+        };
+        self.film.law.workings(Conditions { sample, ambient })
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::fem;
+use super::ledger::Section;
 use super::region::Support;
 use super::space::Space;
 use super::term::State;
@@ -30,12 +31,12 @@ struct Holder<'a> {
 }
 
 impl<'a> Fixed<'a> {
-    /// `first_account` is that of the first boundary.
-    pub fn new(space: &'a Space, stage: &'a Stage, first_account: usize) -> Self {
+    /// `first` gives each section's first account.
+    pub fn new(space: &'a Space, stage: &'a Stage, first: impl Fn(Section) -> usize) -> Self {
         let model = space.model;
         let mut holders = Vec::new();
         for (boundary, account) in
-            stage.boundaries.iter().zip(first_account..).filter(|(boundary, _)| boundary.active)
+            stage.boundaries.iter().zip(first(Section::Boundaries)..).filter(|(boundary, _)| boundary.active)
         {
             let support = Support::of_groups(model, &boundary.groups);
             if let (Some(temperature), Support::Faces(faces)) = (&boundary.temperature, &support) {
@@ -46,6 +47,16 @@ impl<'a> Fixed<'a> {
                     rim: faces.to_vec(),
                 });
             }
+        }
+        let prescribed =
+            stage.nodes.iter().enumerate().filter_map(|(node, role)| Some((node, role.temperature()?)));
+        for ((node, temperature), account) in prescribed.zip(first(Section::Nodes)..) {
+            holders.push(Holder {
+                account,
+                temperature,
+                unknowns: vec![model.node_unknown(node) as u32],
+                rim: Vec::new(),
+            });
         }
         let mut unknowns: Vec<u32> = holders.iter().flat_map(|holder| holder.unknowns.clone()).collect();
         unknowns.sort_unstable();

@@ -3,11 +3,15 @@
 use super::term::Tally;
 use crate::model::Model;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd)]
 pub(crate) enum Section {
     Sources,
     Boundaries,
     Contacts,
+    Links,
+    Channels,
+    /// Those with a prescribed temperature.
+    Nodes,
 }
 
 #[derive(Debug, Clone)]
@@ -20,8 +24,15 @@ pub(crate) struct Account {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Booking {
     pub account: usize,
-    /// The heat leaves the model, and does not just move within it.
-    pub external: bool,
+    pub crossing: Crossing,
+}
+
+/// What a term's heat means for the model as a whole.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Crossing {
+    Within,
+    Out,
+    In,
 }
 
 /// The heat flows at one instant, W.
@@ -38,7 +49,8 @@ pub(crate) struct Flows {
 }
 
 impl Section {
-    pub const ALL: [Self; 3] = [Self::Sources, Self::Boundaries, Self::Contacts];
+    pub const ALL: [Self; 6] =
+        [Self::Sources, Self::Boundaries, Self::Contacts, Self::Links, Self::Channels, Self::Nodes];
 
     /// What follows an account's name in the history, where two sections may use one name.
     pub fn column(self) -> &'static str {
@@ -46,6 +58,9 @@ impl Section {
             Self::Sources => " source",
             Self::Boundaries => " boundary",
             Self::Contacts => " contact",
+            Self::Links => " link",
+            Self::Channels => " channel",
+            Self::Nodes => " node",
         }
     }
 
@@ -55,12 +70,15 @@ impl Section {
             Self::Sources => "sources",
             Self::Boundaries => "boundaries",
             Self::Contacts => "contacts",
+            Self::Links => "links",
+            Self::Channels => "channels",
+            Self::Nodes => "nodes",
         }
     }
 
-    /// Results count heat into the model, but across a contact from its first side to its second.
+    /// Results count heat into the model, but from the first side to the second, and into a channel's fluid.
     fn sign_of_leaving(self) -> f64 {
-        if self == Self::Contacts { 1.0 } else { -1.0 }
+        if matches!(self, Self::Contacts | Self::Links | Self::Channels) { 1.0 } else { -1.0 }
     }
 }
 
@@ -71,9 +89,17 @@ impl Account {
         let sources = stage.sources.iter().map(|source| (Section::Sources, &source.name));
         let boundaries = stage.boundaries.iter().map(|boundary| (Section::Boundaries, &boundary.name));
         let contacts = model.joints.iter().map(|joint| (Section::Contacts, &joint.name));
+        let links = stage.links.iter().map(|link| (Section::Links, &link.name));
+        let channels = model.courses.iter().map(|course| (Section::Channels, &course.name));
+        let prescribed =
+            model.nodes.iter().zip(&stage.nodes).filter(|(_, role)| role.temperature().is_some());
+        let nodes = prescribed.map(|(node, _)| (Section::Nodes, &node.name));
         sources
             .chain(boundaries)
             .chain(contacts)
+            .chain(links)
+            .chain(channels)
+            .chain(nodes)
             .map(|(section, name)| Self { section, name: name.clone() })
             .collect()
     }
@@ -86,13 +112,13 @@ impl Flows {
             coefficients: vec![None; accounts.len()],
             ..Self::default()
         };
-        for (Booking { account, external }, tally) in entries {
+        for (Booking { account, crossing }, tally) in entries {
             flows.heat[account] += accounts[account].section.sign_of_leaving() * tally.heat;
             if tally.area > 0.0 {
                 flows.coefficients[account] = Some(tally.conductance / tally.area);
             }
-            if external {
-                flows.inflow -= tally.heat;
+            if crossing != Crossing::Within {
+                flows.inflow += if crossing == Crossing::In { tally.heat } else { -tally.heat };
                 flows.gross += tally.heat.abs();
             }
         }

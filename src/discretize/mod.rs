@@ -5,10 +5,14 @@
 
 mod anchors;
 mod assembly;
+pub(crate) mod channel;
+pub(crate) mod elastic;
 mod exchange;
 pub(crate) mod fem;
 mod fixed;
+mod initial;
 mod ledger;
+mod link;
 mod pairing;
 mod pattern;
 mod region;

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::linalg::SparseVector;
 use crate::mesh::{Face, Mapping};
 use crate::model::{Geometry, Model};
-use crate::vector3::{Vector3, add_scaled};
+use crate::vector3::Vector3;
 
 #[derive(Clone)]
 pub(crate) enum Support<'a> {
@@ -151,13 +151,6 @@ impl<'a> Region<'a> {
             self.support.fill(self.model, item, false, patch);
             local.start(&patch.unknowns, patch.unknowns.len());
             kernel(patch, local)
-        })
-    }
-
-    /// The mean position under `weights`, which sum to 1.
-    pub fn centroid(&self, weights: &SparseVector) -> Vector3 {
-        weights.entries().fold([0.0; 3], |sum, (node, weight)| {
-            add_scaled(sum, weight, self.model.mesh.points[node as usize])
         })
     }
 

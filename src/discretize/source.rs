@@ -8,7 +8,7 @@ use super::space::{Extent, Space};
 use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::linalg::{RankOne, SparseVector};
-use crate::model::{Source, Spread};
+use crate::model::{Site, Source, Spread};
 use crate::physics::{Conditions, Workings};
 use crate::vector3::Vector3;
 
@@ -89,6 +89,10 @@ impl Term for SourceTerm<'_> {
     fn behaviour(&self) -> Behaviour {
         let dependence = self.source.law.dependence();
         Behaviour { timed: dependence.time, nonlinear: dependence.temperature, ..Behaviour::default() }
+    }
+
+    fn is_worth_folding(&self) -> bool {
+        !matches!(self.source.sites[..], [(Site::Nodes(_), _)])
     }
 
     fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {

@@ -1,49 +1,130 @@
-//! The heat that parts store.
+//! The heat that parts, nodes and channels store.
+
+use std::sync::Arc;
 
 use super::region::{Region, Support};
 use super::space::Space;
+use super::sum::Sum;
 use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::linalg::SparseVector;
-use crate::physics::Enthalpy;
+use crate::model::{NodeRole, Stage};
+use crate::physics::{Enthalpy, Material};
 use crate::vector3::Vector3;
 
+/// H of a transient stage.
 pub(super) struct Storage<'a> {
+    pub sum: Sum<'a>,
+    /// Whether each unknown stores heat.
+    pub stores: Vec<bool>,
+    /// The unknowns of each material with latent heat, and the rises between which it melts.
+    melting: Vec<(Vec<u32>, [f64; 2])>,
+}
+
+/// One material in one place.
+struct Content<'a> {
     enthalpy: Enthalpy,
     form: Form<'a>,
 }
 
 enum Form<'a> {
-    /// Each unknown's volume, and the positions of all unknowns.
+    /// Each unknown's volume, and the positions of the mesh's unknowns.
     Lumped(SparseVector, &'a [Vector3]),
     Consistent(Region<'a>),
 }
 
 impl<'a> Storage<'a> {
-    pub fn of_part(space: &'a Space, part: usize, enthalpy: Enthalpy, lumped: bool) -> Self {
-        let region = space.region(Support::Cells(space.model.part_cells(part).into()));
-        let form = if lumped {
-            Form::Lumped(region.lumped_measure(), &space.model.mesh.points)
-        } else {
-            Form::Consistent(region)
+    /// A steady stage stores nothing. `at_rest` has no rise anywhere.
+    pub fn new(space: &'a Space, stage: &'a Stage, at_rest: &State) -> Result<Self> {
+        let mut storage = Self {
+            sum: Sum::new(space.pattern.clone()),
+            stores: vec![false; space.size],
+            melting: Vec::new(),
         };
-        Self { enthalpy, form }
+        let Some(transient) = stage.analysis.transient() else { return Ok(storage) };
+        let (model, points) = (space.model, &space.model.mesh.points[..]);
+        storage.sum.diagonal = vec![0.0; space.size];
+        for (part, material) in stage.materials.iter().enumerate() {
+            let region = space.region(Support::Cells(model.part_cells(part).into()));
+            let form = if transient.lumped {
+                Form::Lumped(region.lumped_measure(), points)
+            } else {
+                Form::Consistent(region)
+            };
+            storage.add(material, form, &space.extents[model.parts[part].group].unknowns, at_rest)?;
+        }
+        let mut volumes = vec![SparseVector::default(); stage.node_materials.len()];
+        for (unknown, role) in (points.len()..).zip(&stage.nodes) {
+            storage.stores[unknown] = role.stores();
+            match *role {
+                NodeRole::Capacity(capacity) => storage.sum.diagonal[unknown] = capacity,
+                NodeRole::Solid(material, volume) => volumes[material].push(unknown, volume),
+                _ => {}
+            }
+        }
+        let mut lumps: Vec<(Material, SparseVector)> =
+            stage.node_materials.iter().cloned().zip(volumes).collect();
+        for ((passage, course), channel) in space.passages.iter().zip(&model.courses).zip(&stage.channels) {
+            if let Some(section) = course.section {
+                let (mut volumes, volume) =
+                    (SparseVector::default(), section * course.length() / passage.unknowns.len() as f64);
+                passage.unknowns.clone().for_each(|cell| volumes.push(cell, volume));
+                lumps.push((channel.content(), volumes));
+            }
+        }
+        for (material, volumes) in lumps {
+            storage.add(&material, Form::Lumped(volumes.clone(), points), &volumes.indices, at_rest)?;
+        }
+        if storage.sum.diagonal.iter().all(|&capacity| capacity == 0.0) {
+            storage.sum.diagonal.clear();
+        }
+        Ok(storage)
     }
 
-    /// Adds each unknown's capacity, J/K, if it is lumped and constant. Returns whether it is.
-    pub fn add_to_diagonal(&self, diagonal: &mut [f64]) -> Result<bool> {
-        let Form::Lumped(volumes, positions) = &self.form else { return Ok(false) };
-        if self.behaviour().nonlinear {
-            return Ok(false);
+    fn add(&mut self, material: &Material, form: Form<'a>, unknowns: &[u32], at_rest: &State) -> Result<()> {
+        let enthalpy = Enthalpy::new(material, at_rest.datum)?;
+        unknowns.iter().for_each(|&unknown| self.stores[unknown as usize] = true);
+        self.melting.extend(
+            enthalpy
+                .melting_range()
+                .map(|range| (unknowns.to_vec(), range.map(|kelvin| kelvin - at_rest.datum))),
+        );
+        match form {
+            Form::Lumped(volumes, positions) if !enthalpy.dependence().temperature => {
+                volumes.entries().try_for_each(|(unknown, volume)| {
+                    let position = positions.get(unknown as usize).copied().unwrap_or_default();
+                    self.sum.diagonal[unknown as usize] += volume * enthalpy.at(position, 0.0)?.slope;
+                    Ok(())
+                })
+            }
+            form => self.sum.push(Arc::new(Content { enthalpy, form }), at_rest),
         }
-        for (unknown, volume) in volumes.entries() {
-            diagonal[unknown as usize] += volume * self.enthalpy.at(positions[unknown as usize], 0.0)?.slope;
+    }
+
+    pub fn melts(&self) -> bool {
+        !self.melting.is_empty()
+    }
+
+    /// Stops each unknown just inside a melting range that `step` would carry it into or across,
+    /// where the Jacobian knows of the latent heat. Returns whether it stopped any.
+    pub fn stop_at_melting(&self, rise: &[f64], step: &mut [f64]) -> bool {
+        let mut stopped = false;
+        for (unknowns, [from, to]) in &self.melting {
+            let inset = 1e-3 * (to - from);
+            for i in unknowns.iter().map(|&i| i as usize) {
+                let limited = match rise[i] {
+                    now if now < *from => step[i].min(from + inset - now),
+                    now if now >= *to => step[i].max(to - inset - now),
+                    _ => step[i],
+                };
+                stopped |= std::mem::replace(&mut step[i], limited) != limited;
+            }
         }
-        Ok(true)
+        stopped
     }
 }
 
-impl Term for Storage<'_> {
+impl Term for Content<'_> {
     fn behaviour(&self) -> Behaviour {
         Behaviour::of_coefficient(self.enthalpy.dependence())
     }
@@ -53,11 +134,11 @@ impl Term for Storage<'_> {
             Form::Lumped(volumes, positions) => {
                 for (unknown, volume) in volumes.entries().map(|(unknown, volume)| (unknown as usize, volume))
                 {
-                    let stored = self.enthalpy.at(positions[unknown], state.rise[unknown])?;
+                    let stored = self
+                        .enthalpy
+                        .at(positions.get(unknown).copied().unwrap_or_default(), state.rise[unknown])?;
                     target.vector[unknown] += volume * stored.value;
-                    if let Some(matrix) = &mut target.matrix {
-                        matrix.add_to_diagonal(unknown, target.scale * volume * stored.slope);
-                    }
+                    target.add_entry(unknown, unknown, volume * stored.slope);
                 }
                 Ok(Tally::default())
             }

@@ -89,7 +89,7 @@ impl<'a> Sum<'a> {
         rank_one: &mut Vec<RankOne>,
         scratch: &mut [f64],
     ) -> Result<Tally> {
-        self.diagonal.iter().enumerate().for_each(|(row, value)| matrix.add_to_diagonal(row, scale * value));
+        self.diagonal.iter().enumerate().for_each(|(row, value)| matrix.add_entry(row, row, scale * value));
         let mut target = Target { vector: scratch, matrix: Some(matrix), rank_one, scale, heat_slope: None };
         let mut unfolded = self.entries.iter().filter(|entry| entry.folded.is_none());
         unfolded.try_fold(Tally::default(), |sum, entry| Ok(sum + entry.term.add(state, &mut target)?))

@@ -4,19 +4,22 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::anchors::Anchors;
+use super::channel::Advection;
 use super::exchange::{Exchange, Mechanism};
 use super::fem::{Conduction, ContactTerm};
 use super::fixed::Fixed;
-use super::ledger::{Account, Booking, Flows, Section};
+use super::ledger::{Account, Booking, Crossing, Flows, Section};
+use super::link::LinkTerm;
 use super::source::SourceTerm;
 use super::space::Space;
 use super::storage::Storage;
 use super::sum::Sum;
 use super::term::{Behaviour, State, Tally, Term};
-use crate::error::Result;
+use crate::error::{Origin, Result};
 use crate::linalg::{Matrix, RankOne, vector};
-use crate::model::Stage;
-use crate::physics::{Enthalpy, Workings};
+use crate::lists::Lists;
+use crate::model::{Stage, Transfer};
+use crate::physics::Workings;
 
 pub(crate) struct System<'a> {
     pub space: &'a Space<'a>,
@@ -25,11 +28,11 @@ pub(crate) struct System<'a> {
     /// R, and where each of its terms is booked.
     outflow: Sum<'a>,
     bookings: Vec<Option<Booking>>,
-    /// H; empty in a steady stage.
-    storage: Sum<'a>,
+    /// H
+    storage: Storage<'a>,
     fixed: Fixed<'a>,
-    /// The unknowns of each part with latent heat, and the rises between which it melts.
-    melting: Vec<(Arc<Vec<u32>>, [f64; 2])>,
+    /// The unknowns that are fixed or store heat, if there are any others.
+    sluggish: Option<Vec<u32>>,
 }
 
 /// H and R at one state.
@@ -51,92 +54,90 @@ pub(crate) struct Jacobian<'s> {
 }
 
 impl Evaluation {
-    /// The sum of the magnitudes of all terms' heat flows, W.
-    pub fn moving_heat(&self) -> f64 {
-        self.tallies.iter().map(|tally| tally.heat.abs()).sum()
+    /// The sum of the magnitudes of the heat that enters or leaves through the terms, W.
+    pub fn passing_heat(&self, system: &System) -> f64 {
+        let booked = self.tallies.iter().zip(&system.bookings);
+        booked
+            .filter(|(_, booking)| booking.is_some_and(|own| own.crossing != Crossing::Within))
+            .map(|(tally, _)| tally.heat.abs())
+            .sum()
     }
+}
+
+type Booked<'a> = (Arc<dyn Term + Send + 'a>, Option<Booking>);
+
+/// The terms of R. `first` gives each section's first account.
+fn terms<'a>(
+    space: &'a Space,
+    stage: &'a Stage,
+    first: impl Fn(Section) -> usize,
+) -> Result<Vec<Booked<'a>>> {
+    let mut terms: Vec<Booked> = Vec::new();
+    let booked = |section, index, crossing| Some(Booking { account: first(section) + index, crossing });
+    for (part, material) in stage.materials.iter().enumerate() {
+        terms.push((Arc::new(Conduction::new(space, part, material.conductivity()?)), None));
+    }
+    let mut releases = Vec::new();
+    for (index, source) in stage.sources.iter().enumerate().filter(|(_, source)| source.active) {
+        releases.push(Arc::new(SourceTerm::new(space, source)?));
+        terms.push((releases[releases.len() - 1].clone(), booked(Section::Sources, index, Crossing::Out)));
+    }
+    for (index, boundary) in stage.boundaries.iter().enumerate().filter(|(_, boundary)| boundary.active) {
+        for (film, mechanism) in
+            [(&boundary.convection, Mechanism::Convection), (&boundary.radiation, Mechanism::Radiation)]
+        {
+            if let Some(film) = film {
+                let crossing = if film.to.temperature().is_some() { Crossing::Out } else { Crossing::Within };
+                terms.push((
+                    Arc::new(Exchange::new(space, &boundary.groups, film, mechanism)),
+                    booked(Section::Boundaries, index, crossing),
+                ));
+            }
+        }
+    }
+    for joint in (0..stage.contacts.len()).filter(|&joint| stage.contacts[joint].active) {
+        terms.push((
+            Arc::new(ContactTerm::new(space, stage, joint, &releases)?),
+            booked(Section::Contacts, joint, Crossing::Within),
+        ));
+    }
+    for (index, link) in stage.links.iter().enumerate().filter(|(_, link)| link.active) {
+        for transfer in &link.transfers {
+            let crossing =
+                if matches!(transfer, Transfer::Stream(_)) { Crossing::In } else { Crossing::Within };
+            terms.push((
+                Arc::new(LinkTerm::new(space, link, transfer)),
+                booked(Section::Links, index, crossing),
+            ));
+        }
+    }
+    for (index, channel) in stage.channels.iter().enumerate() {
+        terms.push((
+            Arc::new(Advection::new(space, index, channel)),
+            booked(Section::Channels, index, Crossing::Out),
+        ));
+    }
+    Ok(terms)
 }
 
 impl<'a> System<'a> {
     pub fn new(space: &'a Space, stage: &'a Stage) -> Result<Self> {
         let accounts = Account::all(space.model);
-        let first = |section| accounts.iter().position(|account| account.section == section).unwrap_or(0);
-        let [sources, boundaries, contacts] =
-            [Section::Sources, Section::Boundaries, Section::Contacts].map(first);
-        let mut terms: Vec<(Arc<dyn Term + Send + 'a>, Option<Booking>)> = Vec::new();
-        let booked = |account, external| Some(Booking { account, external });
-        for (part, material) in stage.materials.iter().enumerate() {
-            terms.push((Arc::new(Conduction::new(space, part, material.conductivity()?)), None));
+        let first = |section| accounts.partition_point(|account| account.section < section);
+        let at_rest = State { time: 0.0, datum: space.datum, rise: &vec![0.0; space.size], cautious: false };
+        let (mut outflow, mut bookings) = (Sum::new(space.pattern.clone()), Vec::new());
+        for (term, booking) in terms(space, stage, first)? {
+            outflow.push(term, &at_rest)?;
+            bookings.push(booking);
         }
-        let mut releases = Vec::new();
-        for (source, account) in stage.sources.iter().zip(sources..).filter(|(source, _)| source.active) {
-            releases.push(Arc::new(SourceTerm::new(space, source)?));
-            terms.push((releases[releases.len() - 1].clone(), booked(account, true)));
-        }
-        for (boundary, account) in
-            stage.boundaries.iter().zip(boundaries..).filter(|(boundary, _)| boundary.active)
-        {
-            for (film, mechanism) in
-                [(&boundary.convection, Mechanism::Convection), (&boundary.radiation, Mechanism::Radiation)]
-            {
-                if let Some(film) = film {
-                    let external = film.to.temperature().is_some();
-                    terms.push((
-                        Arc::new(Exchange::new(space, &boundary.groups, film, mechanism)),
-                        booked(account, external),
-                    ));
-                }
-            }
-        }
-        for joint in (0..stage.contacts.len()).filter(|&joint| stage.contacts[joint].active) {
-            terms.push((
-                Arc::new(ContactTerm::new(space, stage, joint, &releases)?),
-                booked(contacts + joint, false),
-            ));
-        }
-
-        let (outflow, storage) = (Sum::new(space.pattern.clone()), Sum::new(space.pattern.clone()));
-        let fixed = Fixed::new(space, stage, boundaries);
-        let mut system = Self {
-            space,
-            stage,
-            accounts,
-            outflow,
-            bookings: Vec::new(),
-            storage,
-            fixed,
-            melting: Vec::new(),
+        let (storage, fixed) = (Storage::new(space, stage, &at_rest)?, Fixed::new(space, stage, first));
+        let is_sluggish = |unknown: &u32| {
+            storage.stores[*unknown as usize] || fixed.unknowns.binary_search(unknown).is_ok()
         };
-        let no_rise = vec![0.0; space.size];
-        let at_rest = system.state(0.0, &no_rise);
-        for (term, booking) in terms {
-            system.outflow.push(term, &at_rest)?;
-            system.bookings.push(booking);
-        }
-        if let Some(transient) = stage.analysis.transient() {
-            system.add_storage(transient.lumped, &at_rest)?;
-        }
-        Ok(system)
-    }
-
-    fn add_storage(&mut self, lumped: bool, at_rest: &State) -> Result<()> {
-        let space = self.space;
-        let mut diagonal = vec![0.0; space.size];
-        for (part, material) in self.stage.materials.iter().enumerate() {
-            let enthalpy = Enthalpy::new(material, space.datum)?;
-            if let Some(range) = enthalpy.melting_range() {
-                let unknowns = space.extents[space.model.parts[part].group].unknowns.clone();
-                self.melting.push((unknowns, range.map(|temperature| temperature - space.datum)));
-            }
-            let storage = Storage::of_part(space, part, enthalpy, lumped);
-            if !storage.add_to_diagonal(&mut diagonal)? {
-                self.storage.push(Arc::new(storage), at_rest)?;
-            }
-        }
-        if diagonal.iter().any(|&capacity| capacity != 0.0) {
-            self.storage.diagonal = diagonal;
-        }
-        Ok(())
+        let instant = stage.analysis.transient().is_some()
+            && !(0..space.size as u32).all(|unknown| is_sluggish(&unknown));
+        let sluggish = instant.then(|| (0..space.size as u32).filter(is_sluggish).collect());
+        Ok(Self { space, stage, accounts, outflow, bookings, storage, fixed, sluggish })
     }
 
     pub fn state<'r>(&self, time: f64, rise: &'r [f64]) -> State<'r> {
@@ -144,12 +145,17 @@ impl<'a> System<'a> {
     }
 
     pub fn behaviour(&self) -> Behaviour {
-        self.outflow.behaviour | self.storage.behaviour
+        self.outflow.behaviour | self.storage.sum.behaviour
     }
 
     /// The unknowns whose values are given, in rising order.
     pub fn fixed(&self) -> &[u32] {
         &self.fixed.unknowns
+    }
+
+    /// In a transient with unknowns that follow the loads at once: all the other unknowns.
+    pub fn sluggish(&self) -> Option<&[u32]> {
+        self.sluggish.as_deref()
     }
 
     /// Sets the fixed unknowns. Returns whether any changed.
@@ -161,10 +167,28 @@ impl<'a> System<'a> {
         into.outflow.resize(self.space.size, 0.0);
         into.tallies = self.outflow.evaluate(state, &mut into.outflow)?;
         if self.stage.analysis.transient().is_some() {
-            into.enthalpy.resize(self.space.size, 0.0);
-            self.storage.evaluate(state, &mut into.enthalpy)?;
+            self.enthalpy(state, &mut into.enthalpy)?;
         }
         Ok(())
+    }
+
+    pub fn enthalpy(&self, state: &State, into: &mut Vec<f64>) -> Result<()> {
+        into.resize(self.space.size, 0.0);
+        self.storage.sum.evaluate(state, into).map(drop)
+    }
+
+    /// dH/dT of lumped capacities, J/K.
+    pub fn capacities(&self, state: &State) -> Result<Vec<f64>> {
+        let (sum, size) = (&self.storage.sum, self.space.size);
+        if !sum.behaviour.nonlinear {
+            return Ok(if sum.diagonal.is_empty() { vec![0.0; size] } else { sum.diagonal.clone() });
+        }
+        let mut diagonal = Matrix::zeros(Arc::new(Lists {
+            starts: (0..=size).collect(),
+            items: (0..size as u32).collect(),
+        }));
+        sum.add_unfolded(state, 1.0, &mut diagonal, &mut Vec::new(), &mut vec![0.0; size])?;
+        Ok(diagonal.values)
     }
 
     /// `earlier` lends its memory.
@@ -184,14 +208,16 @@ impl<'a> System<'a> {
             _ => Matrix::zeros(self.space.pattern.clone()),
         };
         let [conduction, capacity] =
-            [&self.outflow, &self.storage].map(|sum| sum.matrix.as_ref().map_or(&[][..], |m| &m.values));
+            [&self.outflow, &self.storage.sum].map(|sum| sum.matrix.as_ref().map_or(&[][..], |m| &m.values));
         vector::update(&mut matrix.values, |i, _| {
             conduction.get(i).unwrap_or(&0.0) + alpha * capacity.get(i).unwrap_or(&0.0)
         });
         let (mut rank_one, mut scratch) = (Vec::new(), vec![0.0; self.space.size]);
         let Tally { feeds_back, .. } =
             self.outflow.add_unfolded(state, 1.0, &mut matrix, &mut rank_one, &mut scratch)?;
-        self.storage.add_unfolded(state, alpha, &mut matrix, &mut rank_one, &mut scratch)?;
+        if alpha != 0.0 {
+            self.storage.sum.add_unfolded(state, alpha, &mut matrix, &mut rank_one, &mut scratch)?;
+        }
         Ok(Jacobian { matrix: Cow::Owned(matrix), rank_one, feeds_back })
     }
 
@@ -211,7 +237,7 @@ impl<'a> System<'a> {
         let supplies =
             self.fixed.supplies(state, |unknown| evaluation.outflow[unknown] + storing(unknown))?;
         let held = supplies.into_iter().map(|(account, heat)| {
-            (Booking { account, external: true }, Tally { heat: -heat, ..Tally::default() })
+            (Booking { account, crossing: Crossing::Out }, Tally { heat: -heat, ..Tally::default() })
         });
         Ok(Flows::new(&self.accounts, terms.chain(held)))
     }
@@ -223,49 +249,50 @@ impl<'a> System<'a> {
     }
 
     pub fn melts(&self) -> bool {
-        !self.melting.is_empty()
+        self.storage.melts()
     }
 
-    /// Stops each unknown just inside a melting range that `step` would carry it into or across,
-    /// where the Jacobian knows of the latent heat. Returns whether it stopped any.
+    /// Shortens a change of the field where it would jump over latent heat. Returns whether it did.
     pub fn stop_at_melting(&self, rise: &[f64], step: &mut [f64]) -> bool {
-        let mut stopped = false;
-        for (unknowns, [from, to]) in &self.melting {
-            let inset = 1e-3 * (to - from);
-            for i in unknowns.iter().map(|&i| i as usize) {
-                let limited = match rise[i] {
-                    now if now < *from => step[i].min(from + inset - now),
-                    now if now >= *to => step[i].max(to - inset - now),
-                    _ => step[i],
-                };
-                stopped |= std::mem::replace(&mut step[i], limited) != limited;
-            }
-        }
-        stopped
+        self.storage.stop_at_melting(rise, step)
     }
 
-    /// Refuses a body that has no steady temperature at `time`.
+    /// Refuses a body or a node whose temperature nothing determines at `time`.
     pub fn check_held(&self, time: f64) -> Result<()> {
+        let (model, steady) = (self.space.model, self.stage.analysis.transient().is_none());
+        let Some(known) = (if steady { Some(self.fixed()) } else { self.sluggish() }) else { return Ok(()) };
         let mut anchors = Anchors::new(self.space.size);
-        anchors.hold(self.fixed());
+        anchors.hold(known);
         self.outflow.terms().for_each(|term| term.anchor(time, &mut anchors));
         let floating = anchors.floating();
         let Some(&first) = floating.first() else { return Ok(()) };
-        let model = self.space.model;
-        let floats = |&part: &usize| {
-            self.space.extents[model.parts[part].group]
-                .unknowns
-                .iter()
-                .any(|u| floating.binary_search(u).is_ok())
+        let floats = |unknown: &u32| floating.binary_search(unknown).is_ok();
+        let parts =
+            model.parts.iter().filter(|part| self.space.extents[part.group].unknowns.iter().any(floats));
+        let nodes =
+            model.nodes.iter().zip(model.node_unknown(0) as u32..).filter(|(_, unknown)| floats(unknown));
+        let channels = model
+            .courses
+            .iter()
+            .zip(&self.space.passages)
+            .filter(|(_, passage)| floats(&(passage.outlet() as u32)));
+        let loose: Vec<(&str, &Origin)> = (parts
+            .map(|part| (&*model.mesh.groups[part.group].name, &part.origin)))
+        .chain(nodes.map(|(node, _)| (&*node.name, &node.origin)))
+        .chain(channels.map(|(course, _)| (&*course.name, &course.origin)))
+        .collect();
+        let names: Vec<String> = loose.iter().take(20).map(|(name, _)| format!("`{name}`")).collect();
+        let consequence = if steady { "so there is no steady state" } else { "and no heat is stored there" };
+        let mend = match first as usize >= model.mesh.points.len() {
+            true => "link it to a node with a `temperature`, or let fluid flow to it from one",
+            false => {
+                "give it a boundary with `temperature`, `convection` or `radiation`, or join it to the rest under `contacts`"
+            }
         };
-        let parts: Vec<usize> = (0..model.parts.len()).filter(floats).collect();
-        let names: Vec<String> = parts.iter().map(|&part| format!("`{}`", model.part_name(part))).collect();
-        let message =
-            format!("nothing holds the temperature of {}, so there is no steady state", names.join(", "));
-        Err(model.parts[parts[0]]
-            .origin
-            .error(message)
-            .help(format!("the body {} has no path to a known temperature", self.space.describe(first as usize)))
-            .help("give it a boundary with `temperature`, `convection` or `radiation`, or join it to the rest under `contacts`"))
+        Err(loose[0]
+            .1
+            .error(format!("nothing holds the temperature of {}, {consequence}", names.join(", ")))
+            .help(format!("heat {} has no path to a known temperature", self.space.describe(first as usize)))
+            .help(mend))
     }
 }

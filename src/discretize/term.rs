@@ -92,6 +92,15 @@ impl State<'_> {
     }
 }
 
+impl Target<'_> {
+    /// Adds to the Jacobian, if one is wanted.
+    pub fn add_entry(&mut self, row: usize, column: usize, value: f64) {
+        if let Some(matrix) = &mut self.matrix {
+            matrix.add_entry(row, column, self.scale * value);
+        }
+    }
+}
+
 impl Add for Tally {
     type Output = Self;
     fn add(self, other: Self) -> Self {

@@ -139,8 +139,8 @@ impl Matrix {
         Matrix { pattern: self.pattern.clone(), columns: self.columns, values }
     }
 
-    pub fn add_to_diagonal(&mut self, row: usize, value: f64) {
-        let at = self.pattern[row].binary_search(&(row as u32)).expect("every pattern holds the diagonal");
+    pub fn add_entry(&mut self, row: usize, column: usize, value: f64) {
+        let at = self.pattern[row].binary_search(&(column as u32)).expect("the pattern holds every coupling");
         self.values[self.pattern.starts[row] + at] += value;
     }
 }

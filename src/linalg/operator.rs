@@ -1,13 +1,16 @@
 //! The matrix of a linear solve: sparse, plus a few dense terms of rank one, less its fixed unknowns.
 
+use std::sync::Arc;
+
+use super::vector::largest;
 use super::{Matrix, SparseVector};
 
 /// `factor` × column × rowᵀ. It couples a site to its own mean without filling the matrix.
 #[derive(Debug, Clone)]
 pub(crate) struct RankOne {
     pub factor: f64,
-    pub column: std::sync::Arc<SparseVector>,
-    pub row: std::sync::Arc<SparseVector>,
+    pub column: Arc<SparseVector>,
+    pub row: Arc<SparseVector>,
 }
 
 /// Acts on vectors that are zero at the fixed unknowns, and gives such vectors.
@@ -33,14 +36,23 @@ impl Operator<'_> {
     }
 
     /// A diagonal that stands in for the terms of rank one in a preconditioner, so that a body
-    /// which only they hold is not singular there. Empty if there are none.
+    /// which only they hold is not singular there. Each term goes to a single unknown, which leaves
+    /// a difference of low rank for the Krylov method. Empty if there are none.
     pub(super) fn lumped_rank_one(&self) -> Vec<f64> {
-        let mut diagonal = vec![0.0; if self.rank_one.is_empty() { 0 } else { self.size() }];
-        for term in self.rank_one.iter().filter(|term| term.factor > 0.0) {
-            let total = |sign: f64| term.row.values.iter().map(|value| (sign * value).max(0.0)).sum::<f64>();
-            let weight = term.factor * total(1.0).max(total(-1.0));
-            term.column.entries().for_each(|(i, value)| diagonal[i as usize] += weight * value.abs());
+        if self.rank_one.is_empty() {
+            return Vec::new();
         }
-        diagonal
+        let (own, mut shift) = (self.matrix.diagonal(), vec![0.0; self.size()]);
+        for term in
+            self.rank_one.iter().filter(|term| term.factor > 0.0 && Arc::ptr_eq(&term.column, &term.row))
+        {
+            let heaviest = term.column.indices[largest(&term.column.values).0] as usize;
+            shift[heaviest] += if term.column.indices.len() == 1 || own[heaviest] <= 0.0 {
+                term.factor
+            } else {
+                term.factor.min(own[heaviest])
+            };
+        }
+        shift
     }
 }

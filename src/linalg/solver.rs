@@ -85,7 +85,7 @@ impl LocalSolver {
     pub fn new(method: LinearMethod, structure: Structure) -> Self {
         // Where a factorisation and multigrid take about as long.
         let largest_direct = if structure.dimension == 3 { 8000 } else { 100_000 };
-        let small = structure.size - structure.border <= largest_direct;
+        let small = structure.size - structure.border <= largest_direct * structure.components.max(1);
         Self {
             direct: method == LinearMethod::Direct || method == LinearMethod::Auto && small,
             method,
@@ -136,7 +136,7 @@ impl LocalSolver {
             let expected = self.fresh_rate * (before / target).ln();
             let limit = match (self.stale, self.direct) {
                 (true, _) => (expected + allowance) as usize,
-                (false, true) => 100 + operator.rank_one.len(),
+                (false, true) => 100 + 2 * operator.rank_one.len(),
                 (false, false) => MOST_ITERATIONS,
             };
             let preconditioner = self.preconditioner.as_mut().expect("it was just built");

@@ -95,6 +95,12 @@ impl SparseVector {
         Self { indices, values }
     }
 
+    /// `index` lies above all that are there.
+    pub fn push(&mut self, index: usize, value: f64) {
+        self.indices.push(index as u32);
+        self.values.push(value);
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = (u32, f64)> + '_ {
         self.indices.iter().copied().zip(self.values.iter().copied())
     }

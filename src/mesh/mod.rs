@@ -22,7 +22,7 @@ use crate::text::short;
 use crate::vector3::Vector3;
 
 /// Cells of one dimension, none of them inside out. A 2D mesh lies in the plane z = 0.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Mesh {
     pub dimension: usize,
     /// m
@@ -71,6 +71,12 @@ pub(crate) enum Members {
     Faces(Vec<Face>),
     /// Nothing that can take heat, and why.
     Unusable(&'static str),
+}
+
+impl Default for LengthUnit {
+    fn default() -> Self {
+        Self { name: "m".into(), metres: 1.0 }
+    }
 }
 
 impl Group {

@@ -27,6 +27,8 @@ pub(crate) enum Scheme {
     Sdirk2,
     BackwardEuler,
     CrankNicolson,
+    /// Forward Euler, within the bound against oscillation.
+    Explicit,
 }
 
 #[derive(Debug, Clone, Copy)]

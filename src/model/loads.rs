@@ -1,6 +1,6 @@
 //! The physics of one stage.
 
-use super::Analysis;
+use super::{Analysis, Channel, Inlet, Link, NodeRole, Transfer};
 use crate::physics::{Law, Material};
 use crate::units::Value;
 
@@ -15,6 +15,12 @@ pub(crate) struct Stage {
     pub boundaries: Vec<Boundary>,
     /// One for each joint.
     pub contacts: Vec<Contact>,
+    /// One for each node, and the materials that they name.
+    pub nodes: Vec<NodeRole>,
+    pub node_materials: Vec<Material>,
+    pub links: Vec<Link>,
+    /// One for each course.
+    pub channels: Vec<Channel>,
 }
 
 /// Somewhere that heat can go.
@@ -22,6 +28,8 @@ pub(crate) struct Stage {
 pub(crate) enum Site {
     /// The union of mesh groups of one dimension.
     Groups(Vec<usize>),
+    /// Network nodes, in rising order. Each counts alike.
+    Nodes(Vec<usize>),
     /// The part of a joint's side that found a partner. Both sides count with the area of the first.
     JointSide { joint: usize, side: usize },
 }
@@ -65,6 +73,8 @@ pub(crate) struct Film {
 #[derive(Debug)]
 pub(crate) enum Ambient {
     Temperature(Value),
+    Node(usize),
+    Channel(usize),
 }
 
 #[derive(Debug)]
@@ -78,7 +88,9 @@ pub(crate) struct Contact {
 
 impl Stage {
     pub fn radiates(&self) -> bool {
+        let mut transfers = self.links.iter().filter(|link| link.active).flat_map(|link| &link.transfers);
         self.boundaries.iter().any(|boundary| boundary.active && boundary.radiation.is_some())
+            || transfers.any(|transfer| matches!(transfer, Transfer::Radiation(..)))
     }
 
     /// Every value that acts in this stage and may depend on the time.
@@ -90,7 +102,7 @@ impl Stage {
         );
         for boundary in self.boundaries.iter().filter(|boundary| boundary.active) {
             values.extend(&boundary.temperature);
-            for film in boundary.convection.iter().chain(&boundary.radiation) {
+            for film in boundary.films() {
                 values.extend(film.law.values());
                 values.extend(film.to.temperature());
             }
@@ -98,14 +110,32 @@ impl Stage {
         values.extend(
             self.contacts.iter().filter(|c| c.active).flat_map(|c| &c.conductance).flat_map(Law::values),
         );
+        values.extend(self.nodes.iter().filter_map(NodeRole::temperature));
+        values.extend(
+            self.links
+                .iter()
+                .filter(|link| link.active)
+                .flat_map(|link| &link.transfers)
+                .flat_map(Transfer::values),
+        );
+        for channel in &self.channels {
+            values.push(&channel.mass_flow);
+            if let Inlet::Temperature(value) = &channel.inlet {
+                values.push(value);
+            }
+        }
         values
+    }
+}
+
+impl Boundary {
+    pub fn films(&self) -> impl Iterator<Item = &Film> {
+        self.convection.iter().chain(&self.radiation)
     }
 }
 
 impl Ambient {
     pub fn temperature(&self) -> Option<&Value> {
-        match self {
-            Self::Temperature(value) => Some(value),
-        }
+        if let Self::Temperature(value) = self { Some(value) } else { None }
     }
 }

@@ -1,10 +1,14 @@
 //! The whole problem: checked, in SI, with its names resolved. It knows nothing of YAML or gmsh.
 
 mod analysis;
+mod expansion;
 mod loads;
+mod network;
 
 pub(crate) use analysis::{Analysis, Frames, Output, Scheme, SolverSettings, Transient};
+pub(crate) use expansion::{Expansion, Support};
 pub(crate) use loads::{Ambient, Boundary, Contact, Film, Site, Source, Spread, Stage};
+pub(crate) use network::{Channel, Course, Inlet, Link, Node, NodeRole, Transfer};
 
 use crate::error::Origin;
 use crate::mesh::{Face, Location, Mesh};
@@ -14,6 +18,7 @@ use crate::vector3::Vector3;
 #[derive(Debug)]
 pub(crate) struct Model {
     pub title: String,
+    /// Empty in a pure network.
     pub mesh: Mesh,
     pub geometry: Geometry,
     /// The mesh groups that have a material.
@@ -21,6 +26,10 @@ pub(crate) struct Model {
     /// For each cell, its index in `parts`.
     pub part_of: Vec<u32>,
     pub joints: Vec<Joint>,
+    pub nodes: Vec<Node>,
+    /// One for each channel.
+    pub courses: Vec<Course>,
+    pub expansion: Option<Expansion>,
     /// Never empty. Every stage lists the same entries in the same order.
     pub stages: Vec<Stage>,
     pub solver: SolverSettings,
@@ -53,6 +62,8 @@ pub(crate) struct Joint {
     pub sides: [Vec<Face>; 2],
     /// The sides shared their nodes in the mesh file.
     pub cut: bool,
+    /// It passes forces, and not only heat.
+    pub bonded: bool,
     /// The widest gap, m; else about a face's size.
     pub reach: Option<f64>,
     pub origin: Origin,
@@ -85,6 +96,11 @@ impl Geometry {
 }
 
 impl Model {
+    /// The network's nodes follow the mesh's.
+    pub fn node_unknown(&self, node: usize) -> usize {
+        self.mesh.points.len() + node
+    }
+
     pub fn part_name(&self, part: usize) -> &str {
         &self.mesh.groups[self.parts[part].group].name
     }

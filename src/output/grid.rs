@@ -1,5 +1,6 @@
 //! The mesh in VTK's terms.
 
+use crate::discretize::Space;
 use crate::mesh::{CellKind, Shape};
 use crate::model::Model;
 
@@ -83,6 +84,19 @@ impl Grid {
                 order.iter().map(|&i| nodes[i]),
                 mesh.groups[model.parts[part as usize].group].number as i32,
             );
+        }
+        grid
+    }
+
+    /// A line for each channel; its `part` is its place among the channels, from 1.
+    pub fn of_channels(space: &Space) -> Self {
+        let mut grid = Self::default();
+        for (passage, part) in space.passages.iter().zip(1..) {
+            let first = grid.points.len() as u32;
+            grid.points
+                .extend(passage.ends.iter().map(|point| point.map(|x| x / space.model.mesh.unit.metres)));
+            (first + 1..grid.points.len() as u32)
+                .for_each(|end| grid.push(vtk_cell(CellKind::Line2).0, [end - 1, end], part));
         }
         grid
     }

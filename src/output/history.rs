@@ -12,6 +12,23 @@ fn columns<'a>(model: &'a Model, row: &'a Row) -> impl Iterator<Item = (Title<'a
         .iter()
         .zip(&row.readings.probes)
         .map(move |(probe, &kelvin)| celsius(&probe.name, "", kelvin));
+    let displacements = model.probes.iter().zip(&row.readings.displacements).flat_map(|(probe, metres)| {
+        let axes = [" displacement x", " displacement y", " displacement z"]
+            .into_iter()
+            .zip(*metres)
+            .take(model.mesh.dimension);
+        axes.map(|(what, metres)| (Title { name: &probe.name, what, unit: "m" }, metres))
+    });
+    let nodes = model
+        .nodes
+        .iter()
+        .zip(&row.readings.nodes)
+        .map(move |(node, &kelvin)| celsius(&node.name, "", kelvin));
+    let outlets = model
+        .courses
+        .iter()
+        .zip(&row.readings.outlets)
+        .map(move |(course, &kelvin)| celsius(&course.name, " outlet", kelvin));
     let parts = row.readings.parts.iter().enumerate().flat_map(move |(part, statistics)| {
         [
             celsius(model.part_name(part), " mean", statistics.mean),
@@ -24,7 +41,10 @@ fn columns<'a>(model: &'a Model, row: &'a Row) -> impl Iterator<Item = (Title<'a
     [(Title { name: "time", what: "", unit: "s" }, row.time)]
         .into_iter()
         .chain(probes)
+        .chain(displacements)
+        .chain(nodes)
         .chain(parts)
+        .chain(outlets)
         .chain(heats)
 }
 

@@ -74,6 +74,24 @@ fn add_accounts(json: &mut Json, model: &Model, outcome: &Outcome) {
     }
 }
 
+fn add_readings(json: &mut Json, model: &Model, outcome: &Outcome) {
+    let readings = &outcome.readings;
+    for ((probe, displacement), stress) in
+        model.probes.iter().zip(&readings.displacements).zip(&outcome.stresses)
+    {
+        let entry = &mut json["probes"][&probe.name];
+        entry["displacement_m"] = displacement.map(tidy).to_vec().into();
+        entry["von_mises_Pa"] = tidy(stress.von_mises()).into();
+        entry["stress_Pa"] = stress.0.map(tidy).to_vec().into();
+    }
+    for (node, &kelvin) in model.nodes.iter().zip(&readings.nodes) {
+        json["nodes"][&node.name]["temperature_degC"] = celsius(kelvin).into();
+    }
+    for (course, &kelvin) in model.courses.iter().zip(&readings.outlets) {
+        json["channels"][&course.name]["outlet_degC"] = celsius(kelvin).into();
+    }
+}
+
 impl Summary {
     pub(super) fn new(model: &Model, outcome: &Outcome, timing: Timing, warnings: Vec<String>) -> Self {
         let mut whole = statistics(&outcome.readings.model);
@@ -98,6 +116,7 @@ impl Summary {
             "probes": named(probes.map(|(probe, &kelvin)| (&probe.name, json!({"temperature_degC": celsius(kelvin)})))),
         });
         add_accounts(&mut json, model, outcome);
+        add_readings(&mut json, model, outcome);
         json["limits"] = named(
             model
                 .limits
@@ -109,6 +128,7 @@ impl Summary {
         json["solver"] = json!({
             "newton_iterations": outcome.effort.newton_iterations,
             "linear_iterations": outcome.effort.linear_iterations,
+            "expansion_iterations": outcome.effort.expansion_iterations,
             "rejected_steps": outcome.rejected_steps,
         });
         json["seconds"] = json!({"read": timing.read, "solve": timing.solve, "write": timing.write});

@@ -8,9 +8,12 @@ use crate::units::ZERO_CELSIUS;
 
 /// A name and its cells in each row. A column that is empty throughout is left out, as is a table without rows.
 fn table(titles: &[&str], rows: impl Iterator<Item = (String, Vec<String>)>) -> String {
+    /// The summary has the rest.
+    const MOST_ROWS: usize = 60;
     let printable = |name: String| name.replace(char::is_control, " ");
     let rows: Vec<Vec<String>> =
         rows.map(|(name, cells)| [printable(name)].into_iter().chain(cells).collect()).collect();
+    let (rows, more) = rows.split_at(rows.len().min(MOST_ROWS));
     let header: Vec<String> = titles.iter().map(|&title| title.into()).collect();
     let width = |column: usize| {
         let widest = rows.iter().map(|row| row[column].chars().count()).max().filter(|&widest| widest > 0)?;
@@ -24,10 +27,12 @@ fn table(titles: &[&str], rows: impl Iterator<Item = (String, Vec<String>)>) -> 
         });
         format!("{}\n", cells.collect::<String>().trim_end())
     };
+    let rest =
+        if more.is_empty() { String::new() } else { format!("and {} more in summary.json\n", more.len()) };
     if rows.is_empty() {
         String::new()
     } else {
-        format!("\n{}", [&header].into_iter().chain(&rows).map(line).collect::<String>())
+        format!("\n{}{rest}", [&header].into_iter().chain(rows).map(line).collect::<String>())
     }
 }
 
@@ -46,15 +51,35 @@ fn flows(model: &Model, outcome: &Outcome, section: Section) -> String {
         let energy = (model.duration() > 0.0).then(|| clean(&outcome.balance.energies, index));
         let paired = (section == Section::Contacts)
             .then(|| outcome.paired[within].map(|share| format!("{:.0} %", 100.0 * share)).join(", "));
+        let outlet = (section == Section::Channels).then(|| celsius(outcome.readings.outlets[within]));
         let cells = [
             Some(clean(&outcome.flows.heat, index)),
             energy,
             outcome.flows.coefficients[index].map(short),
             paired,
+            outlet,
         ];
         (account.name.clone(), cells.map(Option::unwrap_or_default).into())
     });
-    table(&[section.key(), "heat W", "energy J", "h W/(m² K)", "sides paired"], rows)
+    let title = if section == Section::Nodes { "prescribed nodes" } else { section.key() };
+    table(&[title, "heat W", "energy J", "h W/(m² K)", "sides paired", "outlet °C"], rows)
+}
+
+fn probes(model: &Model, outcome: &Outcome) -> String {
+    let rows = model.probes.iter().enumerate().map(|(index, probe)| {
+        let moved = |axis: usize| {
+            outcome
+                .readings
+                .displacements
+                .get(index)
+                .filter(|_| axis < model.mesh.dimension)
+                .map(|metres| format!("{:.2}", 1e6 * metres[axis]))
+        };
+        let stress = outcome.stresses.get(index).map(|stress| format!("{:.1}", 1e-6 * stress.von_mises()));
+        let cells = [Some(celsius(outcome.readings.probes[index])), moved(0), moved(1), moved(2), stress];
+        (probe.name.clone(), cells.map(Option::unwrap_or_default).into())
+    });
+    table(&["probes", "°C", "x µm", "y µm", "z µm", "von Mises MPa"], rows)
 }
 
 pub(super) fn render(model: &Model, outcome: &Outcome) -> String {
@@ -72,9 +97,9 @@ pub(super) fn render(model: &Model, outcome: &Outcome) -> String {
         &["parts", "min °C", "mean °C", "max °C"],
         parts.map(|(part, of)| (model.part_name(part).into(), [of.min, of.mean, of.max].map(celsius).into())),
     );
-    let probes = model.probes.iter().zip(&outcome.readings.probes);
-    text +=
-        &table(&["probes", "°C"], probes.map(|(probe, &kelvin)| (probe.name.clone(), vec![celsius(kelvin)])));
+    text += &probes(model, outcome);
+    let nodes = model.nodes.iter().zip(&outcome.readings.nodes);
+    text += &table(&["nodes", "°C"], nodes.map(|(node, &kelvin)| (node.name.clone(), vec![celsius(kelvin)])));
     text.extend(Section::ALL.map(|section| flows(model, outcome, section)));
     let mut limits: Vec<_> = model.limits.iter().zip(&outcome.reached).collect();
     limits.sort_by(|a, b| a.1.unwrap_or(f64::INFINITY).total_cmp(&b.1.unwrap_or(f64::INFINITY)));

@@ -8,7 +8,7 @@ use super::folder::{Folder, SUMMARY};
 use super::grid::{Field, Grid};
 use super::summary::{Summary, Timing, tidy};
 use super::{history, legacy, vtu};
-use crate::discretize::fem;
+use crate::discretize::{channel, fem};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::solve::{Frame, Outcome, Recorder, Row};
@@ -122,6 +122,10 @@ impl Recorder for Writer<'_> {
         Ok(())
     }
 
+    fn takes_frames(&self) -> bool {
+        self.folder.is_some()
+    }
+
     fn frame(&mut self, frame: &Frame) -> Result<()> {
         let start = Instant::now();
         self.flush()?;
@@ -132,7 +136,7 @@ impl Recorder for Writer<'_> {
             || fem::heat_flux(model, frame.system.stage, state),
             || self.grid.get_or_insert_with(|| Grid::of_mesh(model)),
         );
-        let fields = vec![
+        let mut fields = vec![
             Field {
                 name: "temperature",
                 components: 1,
@@ -140,8 +144,32 @@ impl Recorder for Writer<'_> {
             },
             Field { name: "heat_flux", components: 3, values: flux?.into_flattened() },
         ];
+        if let Some((displacements, stresses)) = &frame.deformation {
+            let values =
+                displacements.iter().flatten().map(|metres| metres / model.mesh.unit.metres).collect();
+            fields.extend([
+                Field { name: "displacement", components: 3, values },
+                Field { name: "von_mises", components: 1, values: stresses.clone() },
+            ]);
+        }
         self.times.push(tidy(frame.time));
         Self::write_series(folder, "field", grid, &fields, &self.times, model.output.legacy)?;
+        let (space, mut rises) = (frame.system.space, Vec::new());
+        for (passage, channel) in space.passages.iter().zip(&frame.system.stage.channels) {
+            rises.push(channel::inlet_rise(&space.passages, channel, state)?);
+            rises.extend(&state.rise[passage.unknowns.clone()]);
+        }
+        if !rises.is_empty() {
+            let fields = [Field { name: "temperature", components: 1, values: celsius(&rises) }];
+            Self::write_series(
+                folder,
+                "channels",
+                &Grid::of_channels(space),
+                &fields,
+                &self.times,
+                model.output.legacy,
+            )?;
+        }
         self.spent += start.elapsed();
         Ok(())
     }

@@ -92,6 +92,11 @@ impl Conductivity {
 }
 
 impl Material {
+    /// One that only stores heat.
+    pub fn storing(density: Value, specific_heat: Value) -> Self {
+        Self { density: Some(density), specific_heat: Some(specific_heat), ..Self::default() }
+    }
+
     /// A property that `purpose` cannot do without.
     pub fn needs<'a, T>(&self, property: &'a Option<T>, key: &str, purpose: &str) -> Result<&'a T> {
         property.as_ref().ok_or_else(|| {
@@ -121,6 +126,16 @@ impl Material {
             }
         }
         Ok(values)
+    }
+
+    /// Young's modulus, Poisson's ratio and the expansion coefficient.
+    pub fn elastic(&self) -> Result<[&Value; 3]> {
+        let purpose = "thermal expansion";
+        Ok([
+            self.needs(&self.youngs_modulus, "youngs_modulus", purpose)?,
+            self.needs(&self.poisson_ratio, "poisson_ratio", purpose)?,
+            self.needs(&self.expansion, "expansion", purpose)?,
+        ])
     }
 
     pub fn conductivity(&self) -> Result<&Conductivity> {

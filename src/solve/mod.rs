@@ -1,6 +1,8 @@
 //! Solves a model, stage by stage. The solvers here see only a `System`.
 
 mod balance;
+mod expansion;
+mod explicit;
 mod limits;
 mod newton;
 mod outcome;

@@ -3,7 +3,7 @@
 use crate::discretize::{Evaluation, Jacobian, State, System};
 use crate::error::{Error, ErrorKind, Result};
 use crate::linalg::vector::{self, norm1, sum_blocks, sum_pairs};
-use crate::linalg::{LinearSolver, LocalSolver, Operator, Unsolved};
+use crate::linalg::{LinearMethod, LinearSolver, LocalSolver, Operator, Unsolved};
 use crate::text::short;
 use crate::units::ZERO_CELSIUS;
 
@@ -24,6 +24,7 @@ pub(super) struct Storing<'a> {
 pub(crate) struct Effort {
     pub newton_iterations: usize,
     pub linear_iterations: usize,
+    pub expansion_iterations: usize,
 }
 
 pub(super) struct Newton<'s> {
@@ -56,12 +57,21 @@ struct Imbalance {
 }
 
 impl<'s> Newton<'s> {
-    pub fn new(system: &'s System, held: &'s [u32], rise: &[f64]) -> Self {
+    pub fn new(system: &'s System, rise: &[f64]) -> Self {
+        Self::holding(system, system.fixed(), system.space.model.solver.linear, rise)
+    }
+
+    /// One that solves only for the few unknowns that store no heat, if there are any.
+    pub fn for_massless(system: &'s System, rise: &[f64]) -> Option<Self> {
+        Some(Self::holding(system, system.sluggish()?, LinearMethod::Direct, rise))
+    }
+
+    fn holding(system: &'s System, held: &'s [u32], method: LinearMethod, rise: &[f64]) -> Self {
         let space = system.space;
         Self {
             system,
             held,
-            solver: Box::new(LocalSolver::new(space.model.solver.linear, space.structure())),
+            solver: Box::new(LocalSolver::new(method, space.structure())),
             jacobian: None,
             diagonal: Vec::new(),
             rise: rise.to_vec(),
@@ -86,7 +96,11 @@ impl<'s> Newton<'s> {
     }
 
     pub fn effort(&self) -> Effort {
-        Effort { newton_iterations: self.iterations, linear_iterations: self.solver.iterations() }
+        Effort {
+            newton_iterations: self.iterations,
+            linear_iterations: self.solver.iterations(),
+            expansion_iterations: 0,
+        }
     }
 
     /// Sets the fixed temperatures of `time`, and brings `evaluation` up to date.
@@ -121,7 +135,7 @@ impl<'s> Newton<'s> {
         // Heat is counted where it enters and again where it leaves or stays.
         let imbalance = Imbalance {
             residual: norm1(&self.residual),
-            heat: 0.5 * (self.evaluation.moving_heat() + stored + supplied),
+            heat: 0.5 * (self.evaluation.passing_heat(self.system) + stored + supplied),
         };
         if imbalance.residual.is_finite() {
             Ok(imbalance)

@@ -3,6 +3,7 @@
 use super::balance::Balance;
 use super::newton::Effort;
 use super::readings::{Readings, Statistics};
+use crate::discretize::elastic::Stress;
 use crate::discretize::{Account, Flows};
 use crate::physics::Workings;
 
@@ -28,4 +29,6 @@ pub(crate) struct Outcome {
     /// For each limit, s.
     pub reached: Vec<Option<f64>>,
     pub balance: Balance,
+    /// At each probe, Pa. Empty without expansion.
+    pub stresses: Vec<Stress>,
 }

@@ -20,9 +20,28 @@ pub(crate) struct Readings {
     pub model: Statistics,
     pub parts: Vec<Statistics>,
     pub probes: Vec<f64>,
+    pub nodes: Vec<f64>,
+    /// Of each channel.
+    pub outlets: Vec<f64>,
+    /// Of each probe, m. Empty without expansion.
+    pub displacements: Vec<[f64; 3]>,
 }
 
 impl Statistics {
+    /// Over the nodes that are solved for, each counted alike.
+    fn of_network(model: &Model, nodes: &[f64]) -> Self {
+        let solved =
+            nodes.iter().zip(&model.stages[0].nodes).filter(|(_, role)| role.temperature().is_none());
+        let solved: Vec<f64> = solved.map(|(&kelvin, _)| kelvin).collect();
+        let counted = if solved.is_empty() { nodes } else { &solved };
+        let extreme = |pick: fn(f64, f64) -> f64| counted.iter().copied().reduce(pick).unwrap_or_default();
+        Self {
+            min: extreme(f64::min),
+            mean: counted.iter().sum::<f64>() / counted.len() as f64,
+            max: extreme(f64::max),
+        }
+    }
+
     pub(super) fn of(extent: &Extent, datum: f64, rise: &[f64]) -> Self {
         let none = || (f64::INFINITY, f64::NEG_INFINITY);
         let widen = |a: (f64, f64), b: (f64, f64)| {
@@ -53,21 +72,28 @@ impl Readings {
         let parts: Vec<Statistics> =
             extents().map(|extent| Statistics::of(extent, space.datum, rise)).collect();
         let volume: f64 = extents().map(|extent| extent.measure).sum();
-        let whole = Statistics {
-            min: parts.iter().map(|part| part.min).fold(f64::INFINITY, f64::min),
-            mean: space.datum
-                + parts
-                    .iter()
-                    .zip(extents())
-                    .map(|(part, extent)| (part.mean - space.datum) * extent.measure)
-                    .sum::<f64>()
-                    / volume,
-            max: parts.iter().map(|part| part.max).fold(f64::NEG_INFINITY, f64::max),
+        let nodes: Vec<f64> =
+            (0..model.nodes.len()).map(|node| space.datum + rise[model.node_unknown(node)]).collect();
+        let whole = if parts.is_empty() {
+            Statistics::of_network(model, &nodes)
+        } else {
+            Statistics {
+                min: parts.iter().map(|part| part.min).fold(f64::INFINITY, f64::min),
+                mean: space.datum
+                    + parts
+                        .iter()
+                        .zip(extents())
+                        .map(|(part, extent)| (part.mean - space.datum) * extent.measure)
+                        .sum::<f64>()
+                        / volume,
+                max: parts.iter().map(|part| part.max).fold(f64::NEG_INFINITY, f64::max),
+            }
         };
         let probes = model
             .probes
             .iter()
             .map(|probe| space.datum + interpolate(model, probe.location, |node| rise[node]));
-        Self { model: whole, parts, probes: probes.collect() }
+        let outlets = space.passages.iter().map(|passage| space.datum + rise[passage.outlet()]).collect();
+        Self { model: whole, parts, probes: probes.collect(), nodes, outlets, displacements: Vec::new() }
     }
 }

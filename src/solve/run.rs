@@ -1,6 +1,7 @@
 //! Runs the stages in turn, and hands each state to a recorder.
 
 use super::balance::Balance;
+use super::expansion::Growth;
 use super::limits::Watch;
 use super::newton::{Effort, Newton};
 use super::outcome::Outcome;
@@ -9,7 +10,7 @@ use super::scheme::Stepper;
 use super::steady;
 use super::stops::stops;
 use super::transient::Clock;
-use crate::discretize::{Account, Evaluation, Flows, Space, State, System};
+use crate::discretize::{Account, Flows, Space, State, System};
 use crate::error::{ErrorKind, Result};
 use crate::model::{Frames, Model, Transient};
 use crate::physics::Workings;
@@ -36,11 +37,14 @@ pub(crate) struct Frame<'a> {
     pub time: f64,
     pub system: &'a System<'a>,
     pub state: State<'a>,
+    /// With expansion: each node's displacement, m, and von Mises stress, Pa.
+    pub deformation: Option<(Vec<[f64; 3]>, Vec<f64>)>,
 }
 
 /// Takes the results as they come. It only ever sees converged states.
 pub(crate) trait Recorder {
     fn row(&mut self, row: &Row) -> Result<()>;
+    fn takes_frames(&self) -> bool;
     fn frame(&mut self, frame: &Frame) -> Result<()>;
 }
 
@@ -56,6 +60,7 @@ struct Run<'a> {
     balance: Balance,
     extremes: [f64; 2],
     watches: Vec<Watch>,
+    growth: Option<Growth<'a>>,
     last_frame: Option<f64>,
     last: Option<(Readings, Flows, Vec<(usize, Workings)>)>,
 }
@@ -64,13 +69,7 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
     let space = Space::new(model)?;
     tracing::info!("{} unknowns", space.size);
     let paired: Vec<[f64; 2]> = (0..model.joints.len()).map(|joint| space.paired_shares(joint)).collect();
-    for (joint, [a, b]) in model.joints.iter().zip(&paired).filter(|(_, [a, b])| a.max(*b) < 0.9) {
-        let ([a, b], [first, second]) = ([a, b].map(|share| (100.0 * share).round()), &joint.side_names);
-        warnings.add(format!(
-            "in the contact `{}` only {a} % of `{first}` and {b} % of `{second}` found a partner",
-            joint.name
-        ));
-    }
+    warn_of_layout(&space, &paired, warnings);
     let accounts = Account::all(model);
     let mut run = Run {
         space: &space,
@@ -84,10 +83,12 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
         balance: Balance::new(accounts.len()),
         extremes: [f64::INFINITY, f64::NEG_INFINITY],
         watches: Watch::all(&space),
+        growth: None,
         last_frame: None,
         last: None,
     };
     for stage in &model.stages {
+        run.growth = model.expansion.as_ref().map(|expansion| Growth::new(&space, stage, expansion));
         let solved = System::new(&space, stage).and_then(|system| {
             tracing::info!(
                 "assembled {}",
@@ -102,7 +103,10 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
             Some(name) => error.within(format!("in the stage `{name}`")),
             None => error,
         })?;
+        run.effort.expansion_iterations += run.growth.as_ref().map_or(0, Growth::linear_iterations);
     }
+    let state = State { time: run.time, datum: space.datum, rise: &run.rise, cautious: false };
+    let stresses = run.growth.as_mut().map_or(Ok(Vec::new()), |growth| growth.probe_stresses(&state))?;
     let (readings, flows, workings) = run.last.take().expect("every stage records a state");
     let statistics = |extent: &crate::discretize::Extent| {
         (!extent.unknowns.is_empty()).then(|| Statistics::of(extent, space.datum, &run.rise))
@@ -122,12 +126,40 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
         paired,
         reached: run.watches.iter().map(|watch| watch.reached).collect(),
         balance: run.balance,
+        stresses,
     })
+}
+
+/// Warns of contacts and channels that miss most of what they were meant to meet.
+fn warn_of_layout(space: &Space, paired: &[[f64; 2]], warnings: &Warnings) {
+    let model = space.model;
+    for (joint, [a, b]) in model.joints.iter().zip(paired).filter(|(_, [a, b])| a.max(*b) < 0.9) {
+        let ([a, b], [first, second]) = ([a, b].map(|share| (100.0 * share).round()), &joint.side_names);
+        warnings.add(format!(
+            "in the contact `{}` only {a} % of `{first}` and {b} % of `{second}` found a partner",
+            joint.name
+        ));
+    }
+    for (course, passage) in
+        model.courses.iter().zip(&space.passages).filter(|(_, passage)| passage.wetted < 0.2)
+    {
+        warnings.add(match passage.wetted {
+            0.0 => {
+                format!("no boundary has the channel `{}` as its `to`, so it takes up no heat", course.name)
+            }
+            share => format!(
+                "the walls of the channel `{}` lie along only {:.0} % of its path: check the path",
+                course.name,
+                100.0 * share
+            ),
+        });
+    }
 }
 
 impl Run<'_> {
     fn steady(&mut self, system: &System) -> Result<()> {
-        let mut newton = Newton::new(system, system.fixed(), &self.rise);
+        let mut newton = Newton::new(system, &self.rise);
+        system.check_held(self.time)?;
         steady::solve(&mut newton, self.time)?;
         self.rise.copy_from_slice(newton.rise());
         let flows = system.flows(&system.state(self.time, &self.rise), &newton.evaluation, |_| 0.0)?;
@@ -146,17 +178,18 @@ impl Run<'_> {
             stops(system.stage, &model.output.frames, start, start + transient.duration)?,
         );
         let load_time = start + clock.nudge();
-        let mut evaluation = Evaluation::default();
+        system.check_held(load_time)?;
+        let mut first_enthalpy = Vec::new();
         system
-            .evaluate(&system.state(load_time, &self.rise), &mut evaluation)
+            .enthalpy(&system.state(load_time, &self.rise), &mut first_enthalpy)
             .map_err(|error| error.with_kind(ErrorKind::Input))?;
-        let first_enthalpy = std::mem::take(&mut evaluation.enthalpy);
-        drop(evaluation);
-        let newton = Newton::new(system, system.fixed(), &self.rise);
+        let newton = Newton::new(system, &self.rise);
         let mut stepper =
             Stepper::new(newton, transient.scheme, transient.step.is_none(), first_enthalpy.clone());
         stepper.newton.evaluate(load_time).map_err(|error| error.with_kind(ErrorKind::Input))?;
         if self.last.is_none() {
+            stepper.restart(load_time)?;
+            self.rise.copy_from_slice(&stepper.rise);
             let flows = system.flows(
                 &system.state(load_time, stepper.newton.rise()),
                 &stepper.newton.evaluation,
@@ -205,7 +238,25 @@ impl Run<'_> {
 
     /// Takes the readings of the current field. `smooth` says that the history runs on without a kink.
     fn record(&mut self, system: &System, load_time: f64, flows: Flows, smooth: bool) -> Result<()> {
-        let readings = Readings::new(self.space, &self.rise);
+        let mut readings = Readings::new(self.space, &self.rise);
+        if let Some(growth) = &mut self.growth {
+            growth.field_changed();
+            readings.displacements = growth.probe_displacements(&system.state(load_time, &self.rise))?;
+        }
+        for ((course, channel), passage) in
+            self.space.model.courses.iter().zip(&system.stage.channels).zip(&self.space.passages)
+        {
+            if let Some(text) = passage
+                .unknowns
+                .clone()
+                .find_map(|cell| channel.fluid.out_of_range(self.space.datum + self.rise[cell]))
+            {
+                self.warnings.add_once(
+                    &format!("channel {}", course.name),
+                    format!("channels.{}: {text}", course.name),
+                );
+            }
+        }
         let Statistics { min, max, .. } = readings.model;
         self.extremes = [self.extremes[0].min(min), self.extremes[1].max(max)];
         if max > IMPLAUSIBLE || min < 0.0 {
@@ -238,13 +289,15 @@ impl Run<'_> {
 
     fn write_frame(&mut self, system: &System, load_time: f64) -> Result<()> {
         let model = self.space.model;
-        if model.output.frames == Frames::Never {
+        if model.output.frames == Frames::Never || model.parts.is_empty() || !self.recorder.takes_frames() {
             return Ok(());
         }
         // A steady stage takes no time, but ParaView would draw two fields of one time together.
         let tick = if model.duration() > 0.0 { 1e-6 * model.duration() } else { 1.0 };
         let time = self.last_frame.filter(|last| *last >= self.time).map_or(self.time, |last| last + tick);
         self.last_frame = Some(time);
-        self.recorder.frame(&Frame { time, system, state: system.state(load_time, &self.rise) })
+        let state = system.state(load_time, &self.rise);
+        let deformation = self.growth.as_mut().map(|growth| growth.field(&state)).transpose()?;
+        self.recorder.frame(&Frame { time, system, state, deformation })
     }
 }

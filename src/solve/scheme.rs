@@ -3,9 +3,10 @@
 //! The schemes advance the enthalpy: H(end) = H(start) + Δt Σ weight × rate. Each heat flow is
 //! integrated with the same weights, so the energy balance closes to the solver's tolerance.
 
+use super::explicit;
 use super::newton::{Newton, Storing};
-use crate::discretize::Flows;
-use crate::error::Result;
+use crate::discretize::{Evaluation, Flows};
+use crate::error::{Error, Result};
 use crate::linalg::vector::{self, sum_blocks};
 use crate::model::Scheme;
 use crate::units::Sample;
@@ -31,7 +32,11 @@ pub(super) struct Step {
 
 pub(super) struct Stepper<'s> {
     pub newton: Newton<'s>,
+    /// Settles the unknowns that store no heat.
+    settler: Option<Newton<'s>>,
     scheme: Scheme,
+    /// The explicit scheme's bound, where it cannot change.
+    bound: Option<f64>,
     /// The accepted state, with dH/dt.
     pub rise: Vec<f64>,
     pub enthalpy: Vec<f64>,
@@ -52,7 +57,7 @@ pub(super) struct Stepper<'s> {
 impl Scheme {
     /// The power of the step's length in its error.
     pub(super) fn error_order(self) -> f64 {
-        if self == Self::BackwardEuler { 2.0 } else { 3.0 }
+        if matches!(self, Self::BackwardEuler | Self::Explicit) { 2.0 } else { 3.0 }
     }
 }
 
@@ -62,6 +67,8 @@ impl<'s> Stepper<'s> {
         let zeros = || vec![0.0; enthalpy.len()];
         Self {
             rise: newton.rise().to_vec(),
+            settler: Newton::for_massless(newton.system, newton.rise()),
+            bound: None,
             newton,
             scheme,
             rate: zeros(),
@@ -83,10 +90,34 @@ impl<'s> Stepper<'s> {
         }
     }
 
+    /// Evaluates the field in `newton`, with the unknowns that store no heat in balance.
+    fn settle(&mut self, time: f64) -> Result<()> {
+        if let Some(settler) = &mut self.settler {
+            settler.guess(|i| self.newton.rise()[i]);
+            settler.solve(time, None)?;
+            self.newton.guess(|i| settler.rise()[i]);
+        }
+        self.newton.evaluate(time)
+    }
+
+    /// The longest step that the scheme allows from the accepted state.
+    pub fn longest_step(&mut self, time: f64) -> Result<f64> {
+        let system = self.newton.system;
+        match self.bound {
+            _ if self.scheme != Scheme::Explicit => Ok(f64::INFINITY),
+            Some(bound) if !system.behaviour().nonlinear && !system.behaviour().timed_matrix => Ok(bound),
+            _ => Ok(*self.bound.insert(explicit::longest_step(system, &system.state(time, &self.rise))?)),
+        }
+    }
+
     /// Takes the rates afresh from the loads at `time`, just after a jump.
     pub fn restart(&mut self, time: f64) -> Result<()> {
         self.return_to_accepted();
-        self.newton.evaluate(time)?;
+        self.settle(time)?;
+        if let Some(settler) = &self.settler {
+            let (border, settled) = (self.newton.system.space.model.mesh.points.len(), settler.rise());
+            self.rise[border..].copy_from_slice(&settled[border..]);
+        }
         vector::update(&mut self.rate, |i, _| -self.newton.evaluation.outflow[i]);
         self.previous = None;
         Ok(())
@@ -123,6 +154,7 @@ impl<'s> Stepper<'s> {
             Scheme::Sdirk2 => self.two_stages(span),
             Scheme::BackwardEuler => self.backward_euler(span),
             Scheme::CrankNicolson => self.crank_nicolson(span),
+            Scheme::Explicit => self.forward_euler(span),
         }
     }
 
@@ -147,18 +179,49 @@ impl<'s> Stepper<'s> {
         })
     }
 
+    /// A fixed unknown's own rate would ring for ever after a jump, so both ends take the step's mean.
+    fn flows_at_ends(&self, span: Span, first: &Evaluation, first_rise: &[f64]) -> Result<[Flows; 2]> {
+        let (system, last) = (self.newton.system, &self.newton.evaluation);
+        let storing = |i: usize| (last.enthalpy[i] - self.enthalpy[i]) / span.length;
+        let at_start = system.flows(&system.state(span.start, first_rise), first, storing)?;
+        Ok([at_start, system.flows(&system.state(span.end, self.newton.rise()), last, storing)?])
+    }
+
+    fn forward_euler(&mut self, span: Span) -> Result<Step> {
+        let system = self.newton.system;
+        self.newton.evaluate(span.start)?;
+        let (first, first_rise) = (self.newton.evaluation.clone(), self.newton.rise().to_vec());
+        vector::update(&mut self.base, |i, _| self.enthalpy[i] - span.length * first.outflow[i]);
+        let mut rise = first_rise.clone();
+        let capacities = explicit::find_rise(system, &self.base, &mut rise)?;
+        self.astray = true;
+        self.newton.guess(|i| rise[i]);
+        self.settle(span.end)?;
+        let [at_start, at_end] = self.flows_at_ends(span, &first, &first_rise)?;
+        let change = |i: usize| 0.5 * span.length * (self.newton.evaluation.outflow[i] - first.outflow[i]);
+        let mut errors: Vec<f64> = capacities
+            .iter()
+            .enumerate()
+            .map(|(i, &capacity)| if capacity > 0.0 { change(i) / capacity } else { 0.0 })
+            .collect();
+        system.fixed().iter().for_each(|&i| errors[i as usize] = 0.0);
+        if !vector::norm1(&errors).is_finite() {
+            return Err(Error::no_convergence("the heat flows overflow"));
+        }
+        Ok(Step {
+            flows: vec![(span.length, at_start), (0.0, at_end)],
+            error: self.adaptive.then(|| vector::largest(&errors)),
+        })
+    }
+
     fn crank_nicolson(&mut self, span: Span) -> Result<Step> {
-        let (system, length) = (self.newton.system, span.length);
+        let length = span.length;
         self.newton.evaluate(span.start)?;
         let (first, first_rise) = (self.newton.evaluation.clone(), self.newton.rise().to_vec());
         vector::update(&mut self.base, |i, _| self.enthalpy[i] - 0.5 * length * first.outflow[i]);
         self.predict(span.end, length);
         self.solve_stage(span.end, 2.0 / length)?;
-        // A fixed unknown's own rate would ring for ever after a jump, so both ends take the step's mean.
-        let last = &self.newton.evaluation;
-        let storing = |i: usize| (last.enthalpy[i] - self.enthalpy[i]) / length;
-        let at_start = system.flows(&system.state(span.start, &first_rise), &first, storing)?;
-        let at_end = system.flows(&system.state(span.end, self.newton.rise()), last, storing)?;
+        let [at_start, at_end] = self.flows_at_ends(span, &first, &first_rise)?;
         // Δt³/12 times the third derivative; without an earlier step, the error of a first-order scheme.
         let weights = self.previous.map_or([0.0, -0.5, 0.0, 0.5], |earlier| {
             let [back, ahead] =

@@ -13,7 +13,6 @@ const SECOND_GUESS: f64 = 30.0;
 /// Solves from the field in `newton`, and leaves the solution there.
 pub(super) fn solve(newton: &mut Newton, time: f64) -> Result<()> {
     let system = newton.system;
-    system.check_held(time)?;
     if !system.behaviour().nonlinear {
         newton.solve(time, None)?;
         return check_above_zero(newton);

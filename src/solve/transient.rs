@@ -78,6 +78,7 @@ impl<'a> Clock<'a> {
         if self.after_jump {
             stepper.restart(start).map_err(|error| self.gave_up(error))?;
         }
+        self.keep_within(stepper.longest_step(start)?, warnings)?;
         loop {
             let time = self.next_end(stop);
             let stop = (time == stop.time).then_some(stop);
@@ -95,6 +96,19 @@ impl<'a> Clock<'a> {
             }
             return Ok(Some(Accepted { time, load_time: span.end, step, stop }));
         }
+    }
+
+    /// Applies the explicit scheme's bound.
+    fn keep_within(&mut self, longest: f64, warnings: &Warnings) -> Result<()> {
+        let bound = || format!("the explicit scheme would oscillate at steps over {} s", short(longest));
+        if (self.end - self.time) / longest > MOST_STEPS as f64 {
+            return Err(Error::no_convergence(format!("{}, so it needs over {MOST_STEPS} of them", bound()))
+                .help("leave `scheme` out, for an implicit one"));
+        } else if self.transient.step.is_some_and(|step| step > longest) {
+            warnings.add_once("explicit bound", format!("{}, so the fixed steps are divided", bound()));
+        }
+        self.wanted = self.wanted.min(longest);
+        Ok(())
     }
 
     /// Tries a step and sets the length of the next. `None` rejects it.

@@ -66,10 +66,20 @@ impl Value {
         }
     }
 
-    #[cfg(test)]
     pub fn constant(value: f64) -> Self {
         let expression = Arc::new(Expression::Constant(value));
         Self { expression, dependence: Dependence::default(), bound: Bound::Any, label: Arc::default() }
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
+        let expression = match self.as_constant() {
+            Some(value) => Expression::Constant(value * factor),
+            None => Expression::Binary(
+                Binary::Multiply,
+                [self.expression.clone(), Arc::new(Expression::Constant(factor))],
+            ),
+        };
+        Self { expression: Arc::new(expression), ..self.clone() }
     }
 
     pub fn dependence(&self) -> Dependence {

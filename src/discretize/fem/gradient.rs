@@ -89,22 +89,26 @@ pub(crate) fn face_inflows(
     Ok((inflows, area))
 }
 
-/// At each node, the mean over the cells round it of what `value` gives for a cell and the shape
-/// functions at that node. The result has N entries for each node.
+/// At each node, the mean over those of `cells` round it of what `value` gives for a cell and the
+/// shape functions at that node. Other nodes get zeros.
 pub(crate) fn nodal_mean<const N: usize>(
     model: &Model,
+    cells: &[u32],
     value: impl Fn(usize, &crate::mesh::Mapping, &Basis) -> Result<[f64; N]> + Sync,
 ) -> Result<Vec<[f64; N]>> {
     let (mesh, width) = (&model.mesh, N + 1);
-    let list = |cell: usize, list: &mut Vec<u32>| {
+    let list = |item: usize, list: &mut Vec<u32>| {
         list.extend(
-            mesh.cells[cell].iter().flat_map(|&node| (0..width as u32).map(move |k| node * width as u32 + k)),
+            mesh.cells[cells[item] as usize]
+                .iter()
+                .flat_map(|&node| (0..width as u32).map(move |k| node * width as u32 + k)),
         );
     };
-    let schedule = Schedule::new(width * mesh.points.len(), mesh.kinds.len(), list);
-    let sums = assemble_vector(&schedule, width * mesh.points.len(), |cell, (): &mut (), local| {
+    let schedule = Schedule::new(width * mesh.points.len(), cells.len(), list);
+    let sums = assemble_vector(&schedule, width * mesh.points.len(), |item, (): &mut (), local| {
+        let cell = cells[item] as usize;
         local.unknowns.clear();
-        list(cell, &mut local.unknowns);
+        list(item, &mut local.unknowns);
         local.clear(0);
         let mapping = mesh.cell(cell);
         let element = mapping.kind.element();
@@ -121,10 +125,11 @@ pub(crate) fn nodal_mean<const N: usize>(
         }
         Ok(())
     })?;
-    Ok(sums.chunks_exact(width).map(|sum| std::array::from_fn(|k| sum[k] / sum[N])).collect())
+    Ok(sums.chunks_exact(width).map(|sum| std::array::from_fn(|k| sum[k] / sum[N].max(1.0))).collect())
 }
 
 /// -k ∇T at the nodes, W/m².
 pub(crate) fn heat_flux(model: &Model, stage: &Stage, state: &State) -> Result<Vec<Vector3>> {
-    nodal_mean(model, |cell, mapping, basis| flux_at(model, stage, state, cell, mapping, basis))
+    let cells: Vec<u32> = (0..model.mesh.kinds.len() as u32).collect();
+    nodal_mean(model, &cells, |cell, mapping, basis| flux_at(model, stage, state, cell, mapping, basis))
 }

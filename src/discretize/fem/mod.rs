@@ -6,7 +6,7 @@ mod corners;
 mod gradient;
 
 pub(super) use conduction::Conduction;
-pub(super) use contact::{ContactTerm, is_stiff, piece_unknowns};
+pub(super) use contact::{ContactTerm, is_stiff, piece_unknowns, trace_depth};
 pub(super) use corners::from_corners;
-pub(super) use gradient::face_inflows;
 pub(crate) use gradient::heat_flux;
+pub(super) use gradient::{Gradients, face_inflows, nodal_mean};

@@ -1,0 +1,87 @@
+//! Reads the physics of one stage, with the parameters that hold in it.
+
+use super::analysis::{self, StagePlan};
+use super::library::Library;
+use super::loads::Loads;
+use super::materials;
+use super::network::Network;
+use super::node::Keys;
+use crate::error::Result;
+use crate::model::{Channel, Contact, Geometry, Joint, Stage};
+use crate::physics::Material;
+
+pub(super) fn read(
+    case: &Keys,
+    plan: &StagePlan,
+    geometry: Geometry,
+    loads: &Loads,
+    channels: Vec<Channel>,
+) -> Result<Stage> {
+    let values = loads.laws.values;
+    let library = Library::new("material", case.section("materials")?);
+    // A slip in a definition that nothing uses yet is still a slip.
+    library
+        .own()
+        .iter()
+        .try_for_each(|(name, _)| materials::material(values, library, geometry, name).map(drop))?;
+    loads.laws.fluids.own().iter().try_for_each(|(name, _)| loads.laws.fluid(name).map(drop))?;
+    let part_material = |(_, entry): &(_, super::node::Node)| -> Result<Material> {
+        let name = if entry.is_map() { entry.keys(&["material"])?.need("material", "steel")? } else { entry };
+        let material = materials::material(values, library, geometry, name)?;
+        material.conductivity()?;
+        plan.transient.map(|_| material.storage()).transpose()?;
+        case.get("expansion").map(|_| material.elastic()).transpose()?;
+        Ok(material)
+    };
+    let mut network = Network { loads, library, transient: plan.transient.is_some(), materials: Vec::new() };
+    let mut stage = Stage {
+        name: plan.name.map(String::from),
+        analysis: analysis::analysis(values, plan, loads.sites.mesh.is_quadratic())?,
+        materials: case.section("parts")?.iter().map(part_material).collect::<Result<_>>()?,
+        sources: case
+            .section("sources")?
+            .iter()
+            .map(|(name, entry)| loads.source(name, entry))
+            .collect::<Result<_>>()?,
+        boundaries: Vec::new(),
+        contacts: Vec::new(),
+        nodes: case.section("nodes")?.iter().map(|(_, entry)| network.node(entry)).collect::<Result<_>>()?,
+        links: case
+            .section("links")?
+            .iter()
+            .map(|(name, entry)| network.link(name, entry))
+            .collect::<Result<_>>()?,
+        node_materials: network.materials,
+        channels,
+    };
+    for (name, entry) in case.section("boundaries")? {
+        stage.boundaries.push(loads.boundary(name, entry, &stage.boundaries)?);
+    }
+    add_contacts(case, loads, &mut stage)?;
+    Ok(stage)
+}
+
+fn add_contacts(case: &Keys, loads: &Loads, stage: &mut Stage) -> Result<()> {
+    for (joint, (name, entry)) in case.section("contacts")?.iter().enumerate() {
+        let (contact, heat) = loads.contact(joint, entry)?;
+        if heat.is_some() && stage.sources.iter().any(|source| Some(source.name.as_str()) == name.as_text()) {
+            return Err(name
+                .error("a contact's heat is reported as a source of its name, and there is one already")
+                .help("rename one of them"));
+        }
+        // Conductances side by side add up, but nothing can pass beside a tie.
+        let sides = &loads.joints[joint].sides;
+        let rivals = |(other, at): &(&Contact, &Joint)| {
+            let tied = other.conductance.is_none() || contact.conductance.is_none();
+            other.active && contact.active && tied && at.sides.iter().all(|side| sides.contains(side))
+        };
+        if let Some((_, twin)) = stage.contacts.iter().zip(loads.joints).find(rivals) {
+            return Err(name
+                .error(format!("`{}` joins these sides too, and one of the two is tied", twin.name))
+                .help("keep one of them"));
+        }
+        stage.sources.extend(heat);
+        stage.contacts.push(contact);
+    }
+    Ok(())
+}

@@ -1,0 +1,96 @@
+//! Bonded joints, by Nitsche's method as for a tied heat contact:
+//! ∫ [u]·[v] / ε - t(u)·[v] - t(v)·[u], with t the mean traction of both sides.
+//!
+//! Across a gap, the first side's displacement is carried over by its gradient, so that neither a
+//! rigid turn nor free growth strains the joint.
+
+use super::solid::{Point, Solid};
+use crate::discretize::assembly::Local;
+use crate::discretize::fem::{piece_unknowns, trace_depth};
+use crate::discretize::pairing::Piece;
+use crate::discretize::space::Space;
+use crate::discretize::term::State;
+use crate::error::Result;
+use crate::vector3::{Vector3, dot, sub};
+
+/// One piece of a bonded joint.
+pub(super) struct Bond<'a> {
+    piece: &'a Piece,
+    /// Of both cells.
+    pub nodes: Vec<u32>,
+    /// How many of them are the first cell's.
+    own: usize,
+}
+
+impl<'a> Bond<'a> {
+    /// Two contacts between the same sides make one bond.
+    pub fn all(space: &'a Space) -> Vec<Self> {
+        let joints = &space.model.joints;
+        let repeats = |index: usize| {
+            joints[..index].iter().any(|earlier| {
+                earlier.bonded && earlier.sides.iter().all(|side| joints[index].sides.contains(side))
+            })
+        };
+        let bonded = (0..joints.len()).filter(|&index| joints[index].bonded && !repeats(index));
+        let bond = |piece| {
+            let mut nodes = Vec::new();
+            Self { piece, own: piece_unknowns(&space.model.mesh, piece, true, &mut nodes), nodes }
+        };
+        bonded.flat_map(|index| &space.pairings[index].pieces).map(bond).collect()
+    }
+
+    pub fn integrate(
+        &self,
+        solid: &Solid,
+        state: &State,
+        sides: &mut [Point; 2],
+        local: &mut Local,
+    ) -> Result<()> {
+        let (mesh, faces) = (&solid.model.mesh, self.piece.faces);
+        let (cells, depths) =
+            (faces.map(|face| mesh.cell(face.cell as usize)), faces.map(|face| trace_depth(mesh, face)));
+        let (first_face, dimension) = (mesh.face(faces[0]), mesh.dimension);
+        let (mut jump, mut traction) = (vec![0.0; local.unknowns.len()], vec![0.0; local.unknowns.len()]);
+        for point in &self.piece.points {
+            let bases = [0, 1].map(|side| {
+                let element = cells[side].kind.element();
+                element.basis(element.point_of_face(usize::from(faces[side].side), point.on(side)))
+            });
+            for side in 0..2 {
+                solid.at(faces[side].cell as usize, &cells[side], &bases[side], state, &mut sides[side])?;
+            }
+            let normal: Vector3 =
+                first_face.normal(&first_face.frame(&first_face.kind.element().basis(point.on(0))));
+            let compliances =
+                [0, 1].map(|side| depths[side] / (sides[side].lambda.abs() + 2.0 * sides[side].mu));
+            let (epsilon, gap) = (compliances[0] + compliances[1], sub(sides[1].position, sides[0].position));
+            let thermal = (compliances[0] * sides[0].thermal + compliances[1] * sides[1].thermal) / epsilon;
+            // One component of the jump and of the traction at a time.
+            for component in 0..dimension {
+                for (unknown, (jump, traction)) in jump.iter_mut().zip(&mut traction).enumerate() {
+                    let (node, axis) = (unknown / dimension, unknown % dimension);
+                    let (side, node) = if node < self.own { (0, node) } else { (1, node - self.own) };
+                    let (at, gradient, same) = (
+                        &sides[side],
+                        sides[side].gradients.at(node),
+                        f64::from(u8::from(axis == component)),
+                    );
+                    *jump = same
+                        * if side == 0 {
+                            bases[0].values()[node] + dot(gradient, gap)
+                        } else {
+                            -bases[1].values()[node]
+                        };
+                    let shear = same * dot(gradient, normal) + gradient[component] * normal[axis];
+                    *traction = compliances[side] / epsilon
+                        * (at.lambda * at.divergence(node, axis) * normal[component] + at.mu * shear);
+                }
+                local.add_vector(-point.weight * thermal * normal[component], &jump);
+                local.add_matrix(point.weight / epsilon, &jump, &jump);
+                local.add_matrix(-point.weight, &jump, &traction);
+                local.add_matrix(-point.weight, &traction, &jump);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,182 @@
+//! Linear elasticity under a temperature field: K u = f.
+//!
+//! Each node has one unknown for each dimension of the mesh. At a node on a slanted support they lie
+//! along that node's own axes.
+
+mod bond;
+mod rigid;
+mod solid;
+mod supports;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+pub(crate) use solid::Stress;
+
+use self::bond::Bond;
+use self::rigid::FreeMotions;
+use self::solid::Solid;
+use self::supports::Restraints;
+use super::assembly::{Local, Schedule};
+use super::fem::{self, nodal_mean};
+use super::pattern::pattern;
+use super::space::Space;
+use super::term::{State, Target};
+use crate::error::Result;
+use crate::linalg::{Matrix, Structure};
+use crate::lists::Lists;
+use crate::model::{Expansion, Stage};
+use crate::vector3::{Vector3, combine, dot};
+
+pub(crate) struct Elasticity<'a> {
+    space: &'a Space<'a>,
+    solid: Solid<'a>,
+    /// The nodes of each piece of the bonded joints, with the piece.
+    bonds: Vec<Bond<'a>>,
+    /// The cells, then the bonds.
+    schedule: Schedule,
+    restraints: Restraints,
+    free_motions: FreeMotions,
+    /// The unknowns that supports hold, and those that pin the rigid motions they leave free.
+    pub fixed: Vec<u32>,
+}
+
+impl<'a> Elasticity<'a> {
+    pub fn new(space: &'a Space, stage: &'a Stage, expansion: &'a Expansion) -> Self {
+        let (model, mesh) = (space.model, &space.model.mesh);
+        let bonds = Bond::all(space);
+        let restraints = Restraints::new(model, expansion);
+        let free_motions = FreeMotions::new(space, &bonds, &restraints);
+        let mut fixed = [restraints.fixed(), free_motions.pins.clone()].concat();
+        fixed.sort_unstable();
+        let size = mesh.dimension * mesh.points.len();
+        let schedule = Schedule::new(size, mesh.kinds.len() + bonds.len(), |item, list| {
+            let nodes = item
+                .checked_sub(mesh.kinds.len())
+                .map_or_else(|| &mesh.cells[item], |bond| &bonds[bond].nodes[..]);
+            unknowns_of(nodes, mesh.dimension, list);
+        });
+        Self {
+            space,
+            solid: Solid::new(model, stage, expansion.reference),
+            bonds,
+            schedule,
+            restraints,
+            free_motions,
+            fixed,
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.space.model.mesh.dimension * self.space.model.mesh.points.len()
+    }
+
+    /// Whether the stiffness changes with the time or the temperature.
+    pub fn stiffness_varies(&self) -> bool {
+        self.solid.stiffness_varies()
+    }
+
+    pub fn empty_matrix(&self) -> Matrix {
+        let mesh = &self.space.model.mesh;
+        let mut couplings = Lists::default();
+        self.bonds.iter().for_each(|bond| couplings.push(bond.nodes.iter().copied()));
+        let (nodes, dimension) = (pattern(mesh.points.len(), &[&mesh.cells, &couplings]), mesh.dimension);
+        let mut expanded =
+            Lists { starts: vec![0], items: vec![0; dimension * dimension * nodes.items.len()] };
+        for neighbours in nodes.iter().flat_map(|list| std::iter::repeat_n(list, dimension)) {
+            expanded.starts.push(expanded.starts[expanded.len()] + dimension * neighbours.len());
+        }
+        let mut rest = &mut expanded.items[..];
+        let rows: Vec<&mut [u32]> = nodes
+            .iter()
+            .filter_map(|list| rest.split_off_mut(..dimension * dimension * list.len()))
+            .collect();
+        rows.into_par_iter().enumerate().for_each(|(node, rows)| {
+            let columns = nodes[node]
+                .iter()
+                .flat_map(|&other| (0..dimension as u32).map(move |axis| dimension as u32 * other + axis));
+            rows.iter_mut().zip(columns.cycle()).for_each(|(slot, column)| *slot = column);
+        });
+        Matrix::zeros(Arc::new(expanded))
+    }
+
+    /// Returns f, and adds K to `matrix` if there is one.
+    pub fn assemble(&self, state: &State, matrix: Option<&mut Matrix>) -> Result<Vec<f64>> {
+        let mesh = &self.space.model.mesh;
+        let mut load = vec![0.0; self.size()];
+        let mut target =
+            Target { vector: &mut load, matrix, rank_one: &mut Vec::new(), scale: 1.0, heat_slope: None };
+        self.schedule.assemble(&mut target, |item, scratch, local: &mut Local| {
+            let bond = item.checked_sub(mesh.kinds.len()).map(|bond| &self.bonds[bond]);
+            let nodes = bond.map_or_else(|| &mesh.cells[item], |bond| &bond.nodes[..]);
+            local.unknowns.clear();
+            unknowns_of(nodes, mesh.dimension, &mut local.unknowns);
+            local.clear(0);
+            match bond {
+                Some(bond) => bond.integrate(&self.solid, state, scratch, local)?,
+                None => self.solid.integrate(item, state, scratch, local)?,
+            }
+            self.restraints.rotate(nodes, local);
+            Ok(())
+        })?;
+        self.fixed.iter().for_each(|&unknown| load[unknown as usize] = 0.0);
+        Ok(load)
+    }
+
+    pub fn structure(&self) -> Structure {
+        let (mesh, size) = (&self.space.model.mesh, self.size());
+        let dimension = mesh.dimension;
+        let axis = |unknown: usize| self.restraints.axes(unknown / dimension)[unknown % dimension];
+        let from_corners = mesh.is_quadratic().then(|| {
+            let scalar = fem::from_corners(mesh, mesh.points.len());
+            Matrix::build(size, size, |range, rows| {
+                for row in range {
+                    let columns = scalar.entries(row / dimension).flat_map(|(corner, weight)| {
+                        (0..dimension).map(move |k| (corner as usize * dimension + k, weight))
+                    });
+                    let entries = columns
+                        .map(|(column, weight)| (column as u32, weight * dot(axis(row), axis(column))));
+                    rows.push(entries.filter(|(_, weight)| weight.abs() > 1e-12));
+                }
+            })
+        });
+        let motions = rigid::Motions::about(&mesh.points, dimension);
+        let of_motion = |motion| {
+            (0..size)
+                .into_par_iter()
+                .map(|i| dot(axis(i), motions.at(motion, mesh.points[i / dimension])))
+                .collect()
+        };
+        Structure {
+            size,
+            dimension,
+            border: 0,
+            from_corners,
+            components: dimension,
+            rigid_motions: (0..motions.count).map(of_motion).collect(),
+        }
+    }
+
+    /// Each node's displacement, m, without the rigid motion that the supports leave free.
+    pub fn displacements(&self, solution: &[f64]) -> Vec<Vector3> {
+        let nodes = solution.par_chunks(self.space.model.mesh.dimension).enumerate();
+        let mut displacements: Vec<Vector3> =
+            nodes.map(|(node, along)| combine(along, &self.restraints.axes(node))).collect();
+        self.free_motions.remove(&self.space.model.mesh.points, &mut displacements);
+        displacements
+    }
+
+    /// At each node, the mean stress of those of `cells` round it.
+    pub fn stresses(&self, state: &State, displacements: &[Vector3], cells: &[u32]) -> Result<Vec<Stress>> {
+        let means = nodal_mean(self.space.model, cells, |cell, mapping, basis| {
+            Ok(self.solid.stress(cell, mapping, basis, state, displacements)?.0)
+        })?;
+        Ok(means.into_iter().map(Stress).collect())
+    }
+}
+
+fn unknowns_of(nodes: &[u32], dimension: usize, list: &mut Vec<u32>) {
+    list.extend(
+        nodes.iter().flat_map(|&node| (0..dimension as u32).map(move |axis| dimension as u32 * node + axis)),
+    );
+}

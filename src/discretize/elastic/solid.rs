@@ -1,0 +1,166 @@
+//! Hooke's law with thermal strain, in 3D, in plane stress and about an axis.
+
+use crate::discretize::assembly::Local;
+use crate::discretize::fem::Gradients;
+use crate::discretize::term::State;
+use crate::error::Result;
+use crate::mesh::{Basis, MOST_NODES, Mapping};
+use crate::model::{Geometry, Model, Stage};
+use crate::vector3::{Vector3, dot};
+
+/// xx, yy, zz, xy, yz and zx, in Pa. About an axis, zz is the hoop stress.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Stress(pub [f64; 6]);
+
+impl Stress {
+    pub fn von_mises(&self) -> f64 {
+        let [xx, yy, zz, xy, yz, zx] = self.0;
+        (0.5 * ((xx - yy).powi(2) + (yy - zz).powi(2) + (zz - xx).powi(2))
+            + 3.0 * (xy * xy + yz * yz + zx * zx))
+            .sqrt()
+    }
+}
+
+pub(super) struct Solid<'a> {
+    pub model: &'a Model,
+    stage: &'a Stage,
+    /// K
+    reference: f64,
+}
+
+/// σ = λ tr(ε) I + 2 μ ε - `thermal` I at one point, with the gradients that give ε.
+#[derive(Default)]
+pub(super) struct Point {
+    pub lambda: f64,
+    pub mu: f64,
+    pub thermal: f64,
+    pub position: Vector3,
+    /// The volume per reference volume.
+    pub weight: f64,
+    pub gradients: Gradients,
+    /// Each node's hoop strain per radial displacement.
+    hoop: [f64; MOST_NODES],
+}
+
+impl Point {
+    /// The divergence of a node's shape function along an axis.
+    #[inline]
+    pub fn divergence(&self, node: usize, axis: usize) -> f64 {
+        self.gradients.at(node)[axis] + if axis == 0 { self.hoop[node] } else { 0.0 }
+    }
+}
+
+impl<'a> Solid<'a> {
+    pub fn new(model: &'a Model, stage: &'a Stage, reference: f64) -> Self {
+        Self { model, stage, reference }
+    }
+
+    pub fn stiffness_varies(&self) -> bool {
+        let mut values = self
+            .stage
+            .materials
+            .iter()
+            .flat_map(|material| [&material.youngs_modulus, &material.poisson_ratio])
+            .flatten();
+        values.any(|value| value.dependence().time || value.dependence().temperature)
+    }
+
+    /// Sets `point` for the shape functions `basis` of a cell.
+    pub fn at(
+        &self,
+        cell: usize,
+        mapping: &Mapping,
+        basis: &Basis,
+        state: &State,
+        point: &mut Point,
+    ) -> Result<()> {
+        let (model, frame) = (self.model, mapping.frame(basis));
+        point.position = mapping.position(basis);
+        point.weight = frame.determinant * model.geometry.depth(point.position);
+        point.gradients.set(&frame, basis);
+        if model.geometry == Geometry::Axisymmetric {
+            // On the axis, u/r tends to du/dr.
+            let on_axis = point.position[0] < 1e-9 * mapping.size();
+            for (node, value) in basis.values().iter().enumerate() {
+                point.hoop[node] =
+                    if on_axis { point.gradients.at(node)[0] } else { value / point.position[0] };
+            }
+        }
+        let sample = state.sample(point.position, state.interpolate(&model.mesh.cells[cell], basis.values()));
+        let [modulus, poisson, expansion] = self.stage.materials[model.part_of[cell] as usize].elastic()?;
+        let (modulus, poisson) = (modulus.at(&sample)?.value, poisson.at(&sample)?.value);
+        let confinement =
+            if matches!(model.geometry, Geometry::Planar(_)) { 1.0 - poisson } else { 1.0 - 2.0 * poisson };
+        point.mu = modulus / (2.0 * (1.0 + poisson));
+        point.lambda = 2.0 * point.mu * poisson / confinement;
+        point.thermal =
+            modulus / confinement * expansion.at(&sample)?.value * (sample.temperature - self.reference);
+        Ok(())
+    }
+
+    pub fn integrate(
+        &self,
+        cell: usize,
+        state: &State,
+        [point, _]: &mut [Point; 2],
+        local: &mut Local,
+    ) -> Result<()> {
+        let (mapping, dimension) = (self.model.mesh.cell(cell), self.model.mesh.dimension);
+        let (element, nodes) = (mapping.kind.element(), mapping.kind.nodes());
+        // The load is of degree 3 on a straight quadratic cell, but degree 2 keeps the order.
+        let light = mapping.is_affine() && self.model.geometry != Geometry::Axisymmetric;
+        for rule in if light { &element.light_rule } else { &element.rule } {
+            self.at(cell, &mapping, &rule.basis, state, point)?;
+            let weight = rule.weight * point.weight;
+            for (unknown, entry) in local.vector.iter_mut().enumerate() {
+                *entry += weight * point.thermal * point.divergence(unknown / dimension, unknown % dimension);
+            }
+            let (lambda, mu) = (weight * point.lambda, weight * point.mu);
+            for (unknown, row) in local.matrix.chunks_exact_mut(nodes * dimension).enumerate() {
+                let (i, a) = (unknown / dimension, unknown % dimension);
+                let (own, pressure) = (point.gradients.at(i), lambda * point.divergence(i, a));
+                let hoop = pressure + if a == 0 { 2.0 * mu * point.hoop[i] } else { 0.0 };
+                for (j, entries) in row.chunks_exact_mut(dimension).enumerate() {
+                    let other = point.gradients.at(j);
+                    entries
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(b, entry)| *entry += pressure * other[b] + mu * own[b] * other[a]);
+                    entries[a] += mu * dot(own, other);
+                    entries[0] += hoop * point.hoop[j];
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A linear cell's strain cannot follow its temperature, so its stress is right only at its centre.
+    pub fn stress(
+        &self,
+        cell: usize,
+        mapping: &Mapping,
+        basis: &Basis,
+        state: &State,
+        displacements: &[Vector3],
+    ) -> Result<Stress> {
+        let element = mapping.kind.element();
+        let centre = (!mapping.kind.is_quadratic()).then(|| element.basis(element.centre));
+        let mut point = Point::default();
+        self.at(cell, mapping, centre.as_ref().unwrap_or(basis), state, &mut point)?;
+        let mut gradient = [[0.0; 3]; 3];
+        for (i, &node) in self.model.mesh.cells[cell].iter().enumerate() {
+            let moved = displacements[node as usize];
+            gradient = std::array::from_fn(|a| {
+                crate::vector3::add_scaled(gradient[a], moved[a], point.gradients.at(i))
+            });
+            gradient[2][2] += moved[0] * point.hoop[i];
+        }
+        let pressure = point.lambda * (gradient[0][0] + gradient[1][1] + gradient[2][2]) - point.thermal;
+        let mut stress = [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (2, 0)]
+            .map(|(a, b)| point.mu * (gradient[a][b] + gradient[b][a]) + if a == b { pressure } else { 0.0 });
+        if matches!(self.model.geometry, Geometry::Planar(_)) {
+            stress[2] = 0.0;
+        }
+        Ok(Stress(stress))
+    }
+}

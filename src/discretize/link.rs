@@ -1,0 +1,155 @@
+//! Links between nodes, or between the means of surfaces.
+
+use std::sync::{Arc, LazyLock};
+
+use super::anchors::Anchors;
+use super::exchange::{Flux, Mechanism};
+use super::space::{Extent, Space};
+use super::term::{Behaviour, State, Tally, Target, Term};
+use crate::error::Result;
+use crate::linalg::RankOne;
+use crate::mesh::quadrature::gauss;
+use crate::model::{Link, Site, Transfer};
+use crate::physics::{Conditions, Law, Workings};
+use crate::units::Value;
+
+pub(super) struct LinkTerm<'a> {
+    transfer: &'a Transfer,
+    ends: [Extent; 2],
+    /// m², or 1 where the law is per link.
+    area: f64,
+    between_nodes: bool,
+}
+
+/// The heat along a bar of unit shape: the integral of k from one end's temperature to the other's.
+fn conducted(conductivity: &Value, state: &State, [a, b]: [f64; 2]) -> Result<Flux> {
+    /// Pieces of a few kelvin follow the corners of a table.
+    const PIECES: usize = 8;
+    static RULE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| gauss(2));
+    let at = |rise: f64| conductivity.at(&state.sample([0.0; 3], rise)).map(|dual| dual.value);
+    let mut mean = at(a)?;
+    let (slope, ambient_slope) = (mean, -at(b)?);
+    if conductivity.dependence().temperature {
+        let points = (0..PIECES).flat_map(|piece| {
+            RULE.iter().map(move |(x, weight)| ((piece as f64 + 0.5 + 0.5 * x) / PIECES as f64, weight))
+        });
+        mean =
+            points.map(|(share, weight)| Ok(0.5 * weight * at(a + share * (b - a))?)).sum::<Result<f64>>()?
+                / PIECES as f64;
+    }
+    Ok(Flux { value: mean * (a - b), slope, ambient_slope, coefficient: 0.0 })
+}
+
+impl<'a> LinkTerm<'a> {
+    pub fn new(space: &Space, link: &Link, transfer: &'a Transfer) -> Self {
+        let ends = [0, 1].map(|end| space.extent(&link.ends[end]));
+        let surface = link.ends.iter().position(|end| matches!(end, Site::Groups(_)));
+        let own = surface.map_or(0.0, |end| ends[end].measure);
+        let area = match transfer {
+            Transfer::Conductance(_) | Transfer::Stream(_) => 1.0,
+            Transfer::Convection(_, area) | Transfer::Radiation(_, area) => area.unwrap_or(own),
+            Transfer::Conduction(_, area, length) => area.unwrap_or(own) / length,
+        };
+        Self { transfer, ends, area, between_nodes: surface.is_none() }
+    }
+
+    fn law(&self) -> Option<(&Law, Mechanism)> {
+        match self.transfer {
+            Transfer::Conductance(law) | Transfer::Convection(law, _) | Transfer::Stream(law) => {
+                Some((law, Mechanism::Convection))
+            }
+            Transfer::Radiation(law, _) => Some((law, Mechanism::Radiation)),
+            Transfer::Conduction(..) => None,
+        }
+    }
+
+    fn rises(&self, state: &State) -> [f64; 2] {
+        [0, 1].map(|end| self.ends[end].weights.dot(state.rise))
+    }
+
+    fn conditions(&self, state: &State, [a, b]: [f64; 2]) -> Conditions {
+        match self.transfer {
+            Transfer::Conductance(_) | Transfer::Stream(_) => state.sample([0.0; 3], 0.5 * (a + b)).into(),
+            _ => Conditions { sample: state.sample([0.0; 3], a), ambient: state.datum + b },
+        }
+    }
+
+    /// From the first end to the second, per area.
+    fn flux(&self, state: &State, slopes: bool) -> Result<Flux> {
+        let rises @ [a, b] = self.rises(state);
+        let conditions = self.conditions(state, rises);
+        match self.transfer {
+            Transfer::Conductance(law) | Transfer::Stream(law) => {
+                let response = law.at(&conditions, slopes)?;
+                let warming = 0.5 * (response.slope + response.ambient_slope) * (a - b);
+                Ok(Flux {
+                    value: response.value * (a - b),
+                    slope: warming + response.value,
+                    ambient_slope: warming - response.value,
+                    coefficient: 0.0,
+                })
+            }
+            Transfer::Convection(law, _) => Mechanism::Convection.flux(law, &conditions, a - b, slopes),
+            Transfer::Radiation(law, _) => Mechanism::Radiation.flux(law, &conditions, a - b, slopes),
+            Transfer::Conduction(conductivity, ..) => conducted(conductivity, state, rises),
+        }
+    }
+}
+
+impl Term for LinkTerm<'_> {
+    fn behaviour(&self) -> Behaviour {
+        let behaviour = match (self.law(), self.transfer) {
+            (Some((law, mechanism)), _) => mechanism.behaviour(law),
+            (None, transfer) => Behaviour::of_coefficient(transfer.values()[0].dependence()),
+        };
+        Behaviour {
+            unsymmetric: behaviour.nonlinear || matches!(self.transfer, Transfer::Stream(_)),
+            ..behaviour
+        }
+    }
+
+    fn is_worth_folding(&self) -> bool {
+        false
+    }
+
+    fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
+        let flux = self.flux(state, target.matrix.is_some())?;
+        // A stream changes nothing at the end that it comes from.
+        let skipped = usize::from(matches!(self.transfer, Transfer::Stream(_)));
+        for (end, sign) in self.ends.iter().zip([self.area, -self.area]).skip(skipped) {
+            end.weights.add_to(target.vector, sign * flux.value);
+            for (other, slope) in self.ends.iter().zip([flux.slope, flux.ambient_slope]) {
+                if self.between_nodes {
+                    target.add_entry(end.unknowns[0] as usize, other.unknowns[0] as usize, sign * slope);
+                } else if target.matrix.is_some() {
+                    let factor = target.scale * sign * slope;
+                    target.rank_one.push(RankOne {
+                        factor,
+                        column: Arc::clone(&end.weights),
+                        row: Arc::clone(&other.weights),
+                    });
+                }
+            }
+        }
+        let area = if matches!(self.transfer, Transfer::Convection(..)) { self.area } else { 0.0 };
+        Ok(Tally {
+            heat: self.area * flux.value,
+            conductance: area * flux.coefficient,
+            area,
+            ..Tally::default()
+        })
+    }
+
+    fn anchor(&self, time: f64, anchors: &mut Anchors) {
+        if self.law().is_some_and(|(law, _)| law.vanishes(time)) || self.area == 0.0 {
+            return;
+        }
+        let [a, b] = [0, 1].map(|end| self.ends[end].unknowns[0]);
+        if matches!(self.transfer, Transfer::Stream(_)) { anchors.feed(a, b) } else { anchors.join(&[a, b]) }
+    }
+
+    fn workings(&self, state: &State) -> Option<Workings> {
+        let (law @ Law::Model(_), _) = self.law()? else { return None };
+        law.workings(self.conditions(state, self.rises(state)))
+    }
+}
