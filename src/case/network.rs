@@ -162,7 +162,9 @@ impl Network<'_> {
             Conductivity::Isotropic(value) => value.clone(),
             Conductivity::Cylindrical([radial, ..], _) if is_wall => radial.clone(),
             _ => {
-                return Err(name.error("a link has no direction, so its material needs a single conductivity"));
+                return Err(
+                    name.error("a link has no direction, so its material needs a single conductivity")
+                );
             }
         };
         if !is_wall {

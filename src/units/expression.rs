@@ -75,6 +75,8 @@ pub(super) enum Expression {
     Binary(Binary, [Arc<Expression>; 2]),
     If([Arc<Expression>; 3]),
     Table(Table, Variable),
+    /// In rising powers of the temperature in °C.
+    Polynomial(Vec<f64>),
 }
 
 impl Variable {
@@ -211,6 +213,13 @@ impl Expression {
                 value if value.is_nan() => Dual::constant(value),
                 _ => yes.at(sample),
             },
+            Self::Polynomial(coefficients) => {
+                let x = sample.temperature - super::ZERO_CELSIUS;
+                coefficients.iter().rev().fold(Dual::default(), |sum, c| Dual {
+                    value: sum.value * x + c,
+                    slope: sum.slope * x + sum.value,
+                })
+            }
             Self::Table(table, variable) => {
                 let argument = variable.at(sample);
                 let row = table.at(argument.value);
@@ -231,6 +240,7 @@ impl Expression {
     pub fn dependence(&self) -> Dependence {
         match self {
             Self::Variable(variable) | Self::Table(_, variable) => variable.dependence(),
+            Self::Polynomial(_) => Variable::Temperature.dependence(),
             _ => self.operands().iter().fold(Dependence::default(), |all, a| all | a.dependence()),
         }
     }

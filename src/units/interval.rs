@@ -113,6 +113,13 @@ fn bounds(expression: &Expression, range: Interval) -> Interval {
                 Interval::hull(&[yes.low, yes.high, no.low, no.high])
             }
         },
+        Expression::Polynomial(coefficients) => {
+            let celsius = range.map(|kelvin| kelvin - super::ZERO_CELSIUS);
+            coefficients
+                .iter()
+                .rev()
+                .fold(Interval::hull(&[0.0]), |sum, c| sum.binary(Binary::Multiply, celsius).map(|x| x + c))
+        }
         Expression::Table(table, _) => {
             let (low, high) = table.extremes(range.low, range.high);
             Interval { low, high }

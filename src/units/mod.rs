@@ -5,6 +5,7 @@ mod expression;
 mod interval;
 mod lexer;
 mod parser;
+mod polynomial;
 pub(crate) mod spreadsheet;
 mod symbols;
 mod table;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::dimension::Dimension;
 use super::expression::{Binary, Expression, Sample, Unary, Variable};
+use super::polynomial::collapsed;
 use super::symbols::Unit;
 use super::table::Table;
 use super::value::{Bound, Label, Value};
@@ -120,7 +121,12 @@ impl Typed {
         }
         let scaled = self.binary(Binary::Multiply, &Self::number(unit.factor))?;
         let shifted = scaled.binary(Binary::Add, &Self::number(unit.offset))?;
-        Ok(Self { dimension: unit.dimension, scale: UNKNOWN_SCALE, ..shifted })
+        Ok(Self {
+            expression: collapsed(&shifted.expression),
+            dimension: unit.dimension,
+            scale: UNKNOWN_SCALE,
+            ..shifted
+        })
     }
 
     pub fn as_constant(&self) -> Option<f64> {

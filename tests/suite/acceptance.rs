@@ -66,4 +66,4 @@ macro_rules! kinds {
     )*};
 }
 
-kinds!(conduction, input, nonlinear, contact);
+kinds!(conduction, input, nonlinear, contact, machines, expansion, network);

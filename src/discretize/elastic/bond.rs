@@ -2,7 +2,8 @@
 //! ∫ [u]·[v] / ε - t(u)·[v] - t(v)·[u], with t the mean traction of both sides.
 //!
 //! Across a gap, the first side's displacement is carried over by its gradient, so that neither a
-//! rigid turn nor free growth strains the joint.
+//! rigid turn nor free growth strains the joint. The gap also yields as if it were solid, with a
+//! compliance that takes the place of the heat contact's resistance.
 
 use super::solid::{Point, Solid};
 use crate::discretize::assembly::Local;
@@ -11,7 +12,7 @@ use crate::discretize::pairing::Piece;
 use crate::discretize::space::Space;
 use crate::discretize::term::State;
 use crate::error::Result;
-use crate::vector3::{Vector3, dot, sub};
+use crate::vector3::{Vector3, dot, norm, sub};
 
 /// One piece of a bonded joint.
 pub(super) struct Bond<'a> {
@@ -63,8 +64,10 @@ impl<'a> Bond<'a> {
                 first_face.normal(&first_face.frame(&first_face.kind.element().basis(point.on(0))));
             let compliances =
                 [0, 1].map(|side| depths[side] / (sides[side].lambda.abs() + 2.0 * sides[side].mu));
-            let (epsilon, gap) = (compliances[0] + compliances[1], sub(sides[1].position, sides[0].position));
-            let thermal = (compliances[0] * sides[0].thermal + compliances[1] * sides[1].thermal) / epsilon;
+            let (stable, gap) = (compliances[0] + compliances[1], sub(sides[1].position, sides[0].position));
+            let bridge = norm(gap) * 0.5 * (compliances[0] / depths[0] + compliances[1] / depths[1]);
+            let (epsilon, weight) = ((stable - bridge).max(0.0), point.weight / stable.max(bridge));
+            let thermal = (compliances[0] * sides[0].thermal + compliances[1] * sides[1].thermal) / stable;
             // One component of the jump and of the traction at a time.
             for component in 0..dimension {
                 for (unknown, (jump, traction)) in jump.iter_mut().zip(&mut traction).enumerate() {
@@ -82,13 +85,15 @@ impl<'a> Bond<'a> {
                             -bases[1].values()[node]
                         };
                     let shear = same * dot(gradient, normal) + gradient[component] * normal[axis];
-                    *traction = compliances[side] / epsilon
+                    *traction = compliances[side] / stable
                         * (at.lambda * at.divergence(node, axis) * normal[component] + at.mu * shear);
                 }
-                local.add_vector(-point.weight * thermal * normal[component], &jump);
-                local.add_matrix(point.weight / epsilon, &jump, &jump);
-                local.add_matrix(-point.weight, &jump, &traction);
-                local.add_matrix(-point.weight, &traction, &jump);
+                local.add_vector(-weight * epsilon * thermal * normal[component], &jump);
+                local.add_vector(-weight * epsilon * bridge * thermal * normal[component], &traction);
+                local.add_matrix(weight, &jump, &jump);
+                local.add_matrix(-weight * epsilon, &jump, &traction);
+                local.add_matrix(-weight * epsilon, &traction, &jump);
+                local.add_matrix(-weight * epsilon * bridge, &traction, &traction);
             }
         }
         Ok(())

@@ -9,6 +9,8 @@ use crate::lists::Lists;
 /// A coupling is strong from this share of its nodes' strongest on. It lies above the 1/4 that the
 /// diagonal neighbours reach in flat hexahedra.
 const STRONG: f64 = 0.3;
+/// Each aggregate of a vector field keeps up to six unknowns, so it has to be larger.
+const STRONG_FOR_VECTORS: f64 = 0.1;
 /// A node whose couplings sum to less than this share of its diagonal needs no coarse level.
 const DOMINATED: f64 = 0.2;
 const FREE: u32 = u32::MAX;
@@ -17,6 +19,7 @@ const FREE: u32 = u32::MAX;
 pub(super) struct Couplings {
     strengths: Matrix,
     strongest: Vec<f64>,
+    threshold: f64,
 }
 
 impl Couplings {
@@ -48,12 +51,16 @@ impl Couplings {
             }
         });
         let strongest = |node| strengths.row(node).1.iter().copied().fold(0.0, f64::max);
-        Self { strongest: (0..count).into_par_iter().with_min_len(1024).map(strongest).collect(), strengths }
+        Self {
+            strongest: (0..count).into_par_iter().with_min_len(1024).map(strongest).collect(),
+            strengths,
+            threshold: if scalar { STRONG } else { STRONG_FOR_VECTORS },
+        }
     }
 
     /// The strong neighbours of `node`, in rising order.
     pub fn strong(&self, node: usize) -> impl Iterator<Item = u32> + Clone + '_ {
-        let least = STRONG * STRONG * self.strongest[node];
+        let least = self.threshold * self.threshold * self.strongest[node];
         let strong = self
             .strengths
             .entries(node)
