@@ -1,12 +1,8 @@
 #!/usr/bin/env python3
-"""Meshes a cast gearbox housing with gmsh 4.15, in mm: a box with a boss for each bearing."""
+"""Meshes a cast gearbox housing, in mm: a box with a boss for each bearing."""
 
-import gzip
-from pathlib import Path
+from meshing import model, occ, writing
 
-import gmsh
-
-model, occ = gmsh.model, gmsh.model.occ
 SHAFTS = {"pinion_seats": (75, 26), "wheel_seats": (175, 36)}  # x of the axis, radius of the seat
 
 
@@ -20,9 +16,7 @@ def surface_name(tag: int) -> str:
     return "inside" if x0 > 9 and x1 < 271 and y0 > 9 and y1 < 111 and z0 > 9 and z1 < 191 else "outside"
 
 
-def main() -> None:
-    gmsh.initialize(readConfigFiles=False)
-    gmsh.option.setNumber("General.Verbosity", 2)
+def build() -> None:
     shell = occ.cut([(3, occ.addBox(0, 0, 0, 280, 120, 200))], [(3, occ.addBox(10, 10, 10, 260, 100, 180))])[0]
     bosses = [(3, occ.addCylinder(x, y, 100, 0, 22, 0, r + 12)) for x, r in SHAFTS.values() for y in (0, 98)]
     bores = [(3, occ.addCylinder(x, -1, 100, 0, 122, 0, r)) for x, r in SHAFTS.values()]
@@ -32,14 +26,9 @@ def main() -> None:
     faces = [(surface_name(tag), tag) for _, tag in model.getEntities(2)]
     for name in sorted({name for name, _ in faces}):
         model.addPhysicalGroup(2, [tag for own, tag in faces if own == name], name=name)
-    for key, value in {"MeshSizeMax": 22, "MeshSizeFromCurvature": 10, "ElementOrder": 2, "Binary": 1}.items():
-        gmsh.option.setNumber(f"Mesh.{key}", value)
     model.mesh.generate(3)
-    path = Path(__file__).with_name("housing.msh")
-    gmsh.write(str(path))
-    path.with_suffix(".msh.gz").write_bytes(gzip.compress(path.read_bytes(), mtime=0))
-    path.unlink()
 
 
 if __name__ == "__main__":
-    main()
+    with writing("housing", MeshSizeMax=22, MeshSizeFromCurvature=10, ElementOrder=2):
+        build()

@@ -1,11 +1,9 @@
 #!/usr/bin/env python3
-"""Meshes the motorized spindle with gmsh 4.15, in mm: in 3D about z, and as a half section about y."""
+"""Meshes the motorized spindle, in mm: in 3D about z, and as a half section about y."""
 
-import gzip
 import math
-from pathlib import Path
 
-import gmsh
+from meshing import model, occ, writing
 
 # Inner radius, outer radius, start and end along the axis.
 Ring = tuple[float, float, float, float]
@@ -34,8 +32,6 @@ CYLINDERS = {
 }
 # The water groove is 14 by 6 in section. Its centre line runs from z = 103 to 257.
 GROOVE_START, PITCH, TURNS, GROOVE_WIDTH, GROOVE_FLOOR = 103, 22, 7, 14, 69
-
-model, occ = gmsh.model, gmsh.model.occ
 
 
 def ring(dimension: int, inner: float, outer: float, start: float, end: float) -> Entities:
@@ -108,22 +104,10 @@ def build(dimension: int) -> None:
         model.addPhysicalGroup(dimension - 1, tags, name=name)
 
 
-def main() -> None:
-    for name, dimension, size in ("spindle", 3, 13), ("spindle_section", 2, 4):
-        gmsh.initialize(readConfigFiles=False)
-        gmsh.option.setNumber("General.Verbosity", 2)
-        # The frontal algorithm folds triangles on the helical faces; Delaunay does not.
-        options = {"MeshSizeMax": size, "MeshSizeFromCurvature": 8, "ElementOrder": 2, "HighOrderOptimize": 1}
-        for key, value in {**options, "Algorithm": 5, "MeshSizeExtendFromBoundary": 0, "Binary": 1}.items():
-            gmsh.option.setNumber(f"Mesh.{key}", value)
-        build(dimension)
-        path = Path(__file__).with_name(f"{name}.msh")
-        gmsh.write(str(path))
-        path.with_suffix(".msh.gz").write_bytes(gzip.compress(path.read_bytes(), mtime=0))
-        path.unlink()
-        print(f"{name}: {len(model.mesh.getNodes()[0])} nodes")
-        gmsh.finalize()
-
-
 if __name__ == "__main__":
-    main()
+    # The frontal algorithm folds triangles on the helical faces; Delaunay's (5) does not.
+    OPTIONS = {"MeshSizeFromCurvature": 8, "MeshSizeExtendFromBoundary": 0, "Algorithm": 5, "HighOrderOptimize": 1}
+    with writing("spindle", MeshSizeMax=13, ElementOrder=2, **OPTIONS):
+        build(3)
+    with writing("spindle_section", MeshSizeMax=4, ElementOrder=2, **OPTIONS):
+        build(2)

@@ -32,6 +32,7 @@
 
 #![warn(missing_docs)]
 
+mod analytic;
 mod case;
 mod cli;
 mod discretize;
@@ -46,6 +47,7 @@ mod solve;
 mod text;
 mod units;
 mod vector3;
+mod verify;
 mod warnings;
 
 pub use case::Case;

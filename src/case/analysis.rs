@@ -5,7 +5,7 @@ use super::values::Values;
 use super::yaml::decimal_comma;
 use crate::error::Result;
 use crate::linalg::LinearMethod;
-use crate::model::{Analysis, Frames, Output, Scheme, SolverSettings, Transient};
+use crate::model::{Analysis, Frames, Method, Output, Scheme, SolverSettings, Transient};
 use crate::text::short;
 use crate::units::{Bound, Kind};
 
@@ -96,7 +96,7 @@ pub(super) fn analysis(values: Values, plan: &StagePlan, quadratic: bool) -> Res
 }
 
 pub(super) fn solver(values: Values, keys: &Keys) -> Result<SolverSettings> {
-    keys.read("method", |node| node.choice(&[("fem", ())]))?;
+    let method = keys.read("method", |node| node.choice(&Method::NAMED))?.unwrap_or(Method::FiniteElements);
     let methods = [
         ("auto", LinearMethod::Auto),
         ("direct", LinearMethod::Direct),
@@ -106,6 +106,7 @@ pub(super) fn solver(values: Values, keys: &Keys) -> Result<SolverSettings> {
         values.constant(node, Kind { unit: "", bound: Bound::Within(1e-16, 0.01) })
     })?;
     Ok(SolverSettings {
+        method,
         linear: keys.read("linear", |node| node.choice(&methods))?.unwrap_or_default(),
         tolerance: tolerance.unwrap_or(1e-8),
     })

@@ -9,6 +9,7 @@ use super::values::Values;
 use crate::error::Result;
 use crate::mesh::{Face, LengthUnit, Mesh, gmsh};
 use crate::model::{Geometry, Joint, Model, Part};
+use crate::text;
 use crate::units::{Kind, parse_unit};
 use crate::vector3::{bounding_box, distance, mean};
 use crate::warnings::Warnings;
@@ -17,10 +18,17 @@ pub(super) const MESH_KEYS: &[&str] = &["file", "unit", "geometry", "thickness"]
 pub(super) const CONTACT_KEYS: &[&str] =
     &["between", "conductance", "tied", "reach", "heat", "free", "stage"];
 
-pub(super) fn length_unit(keys: &Keys) -> Result<LengthUnit> {
+/// A unit, or a length that one unit of the mesh stands for.
+pub(super) fn length_unit(values: Values, keys: &Keys) -> Result<LengthUnit> {
     let node = keys
         .need("unit", "mm")
         .map_err(|error| error.help("a mesh file does not say what its lengths are in"))?;
+    if values.typed(node, None).is_ok_and(|typed| !typed.is_bare())
+        && parse_unit(node.text()?, &node.origin).is_err()
+    {
+        let metres = values.constant(node, Kind::positive("m"))?;
+        return Ok(LengthUnit { name: format!("× {} m", text::short(metres)), metres });
+    }
     let unit = parse_unit(node.text()?, &node.origin)?;
     if unit.dimension != parse_unit("m", &node.origin)?.dimension {
         return Err(node.expected("a unit of length, such as mm or m"));
@@ -28,10 +36,19 @@ pub(super) fn length_unit(keys: &Keys) -> Result<LengthUnit> {
     Ok(LengthUnit { name: node.text()?.into(), metres: unit.factor })
 }
 
-/// Also returns the time spent on the file.
-pub(super) fn mesh(values: Values, keys: &Keys, unit: LengthUnit) -> Result<(Mesh, Geometry, Duration)> {
+/// `bytes` stand in for the file. Also returns the time spent on reading.
+pub(super) fn mesh(
+    values: Values,
+    keys: &Keys,
+    unit: LengthUnit,
+    bytes: Option<&[u8]>,
+) -> Result<(Mesh, Geometry, Duration)> {
     let (start, name) = (Instant::now(), keys.need("file", "part.msh")?);
-    let file = gmsh::read(&values.path(name)?).map_err(|error| error.at(&name.origin))?;
+    let path = values.path(name)?;
+    let file = bytes
+        .map_or_else(|| text::read_bytes(&path), |bytes| Ok(bytes.to_vec()))
+        .and_then(|bytes| gmsh::read(bytes, &path))
+        .map_err(|error| error.at(&name.origin))?;
     let reading = start.elapsed();
     let mesh = file.into_mesh(unit).map_err(|error| error.at(&name.origin))?;
     tracing::info!("read {} nodes and {} cells", mesh.points.len(), mesh.kinds.len());

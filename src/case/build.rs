@@ -1,7 +1,6 @@
 //! Puts the model together from a case's sections.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::time::Duration;
 
 use super::analysis::{self, SOLVER_KEYS};
@@ -10,15 +9,14 @@ use super::laws::Laws;
 use super::library::Library;
 use super::loads::Loads;
 use super::network::NODE_KEYS;
-use super::node::{Content, Keys, Node};
+use super::node::{Keys, Node};
 use super::parameters::{Parameters, Setting};
 use super::sites::{Sites, Wanted};
 use super::values::Values;
-use super::{channels, expansion, stage};
+use super::{Case, channels, expansion, stage};
 use crate::error::Result;
-use crate::mesh::{LengthUnit, Mesh};
-use crate::model::{self, Geometry, Limit, Model, Probe, Stage};
-use crate::physics::Registry;
+use crate::mesh::Mesh;
+use crate::model::{self, Geometry, Limit, Method, Model, Probe, Stage, Volumes};
 use crate::text::short;
 use crate::units::{Kind, Scope};
 use crate::warnings::Warnings;
@@ -46,38 +44,40 @@ const SECTIONS: &[&str] = &[
 ];
 
 /// Also returns the time spent on the mesh file.
-pub(super) fn model(
-    root: &Node,
-    folder: &Path,
-    overrides: &[(Node, Node)],
-    registry: &Registry,
-    warnings: &Warnings,
-) -> Result<(Model, Duration)> {
+pub(super) fn model(given: &Case, warnings: &Warnings) -> Result<(Model, Duration)> {
+    let Case { root, folder, overrides, registry, .. } = given;
     let case = root.keys(SECTIONS)?;
-    let nothing = Node::new(Content::Null, "", root.origin.clone());
+    let nothing = root.emptied();
     let mesh_keys = mesh_keys(&case)?;
-    let unit = mesh_keys.as_ref().map_or(Ok(LengthUnit::default()), body::length_unit)?;
-    let other_unit = (unit.metres != 1.0).then(|| unit.name.clone());
     let plans = analysis::plans(case.get("analysis"))?;
 
     let fluids = Library::new("fluid", case.section("fluids")?);
+    let materials = Library::new("material", case.section("materials")?);
     let staged: Vec<&str> =
         plans.iter().flat_map(|plan| plan.set).filter_map(|(name, _)| name.as_text()).collect();
-    let values = Values { scope: &Scope::new(), folder, other_unit: other_unit.as_deref(), once: false };
+    let values = Values { scope: &Scope::new(), folder, other_unit: None, once: false };
     let setting =
         Setting { values, staged: &staged, is_fluid: &|word| fluids.names().any(|name| name == word) };
     let mut parameters = vec![Parameters::new(case.section("parameters")?, overrides, &setting)?];
     for plan in &plans {
         parameters.push(parameters[parameters.len() - 1].after(plan.set, &setting)?);
     }
+    let unit = mesh_keys
+        .map(|keys| body::length_unit(Values { scope: &parameters[0].scope, once: true, ..values }, &keys))
+        .transpose()?
+        .unwrap_or_default();
+    let other_unit = (unit.metres != 1.0).then(|| unit.name.clone());
+    let values = Values { other_unit: other_unit.as_deref(), ..values };
     let once = Values { scope: &parameters[0].scope, once: true, ..values };
 
     let solver_keys = case.get("solver").unwrap_or(&nothing).keys(SOLVER_KEYS)?;
-    let solver = analysis::solver(once, &solver_keys)?;
+    let mut solver = analysis::solver(once, &solver_keys)?;
+    solver.method = given.method.unwrap_or(solver.method);
     let (mut mesh, geometry, reading) = mesh_keys
         .map_or(Ok((Mesh::default(), Geometry::Solid, Duration::ZERO)), |keys| {
-            body::mesh(once, &keys, unit)
+            body::mesh(once, &keys, unit, given.mesh.as_deref())
         })?;
+    let was_quadratic = mesh.is_quadratic();
     set_order(&mut mesh, &solver_keys)?;
     let (parts, part_of) = body::parts(
         &mesh,
@@ -94,8 +94,13 @@ pub(super) fn model(
     let sites = Sites { mesh: &mesh, nodes: &node_names };
     let stage_names: Vec<&str> = plans.iter().filter_map(|plan| plan.name).collect();
     let stages = plans.iter().zip(&parameters[1..]).map(|(plan, parameters)| {
-        let laws =
-            Laws { values: Values { scope: &parameters.scope, ..values }, parameters, fluids, registry };
+        let laws = Laws {
+            values: Values { scope: &parameters.scope, ..values },
+            parameters,
+            fluids,
+            materials,
+            registry,
+        };
         let entries = case.section("channels")?;
         let channels: Vec<_> = (0..entries.len())
             .map(|index| channels::channel(&laws, entries, index))
@@ -141,6 +146,7 @@ pub(super) fn model(
         title,
         mesh,
         geometry,
+        volumes: None,
         parts,
         part_of,
         joints,
@@ -155,6 +161,16 @@ pub(super) fn model(
     };
     initial(Values { scope: &parameters[1].scope, ..values }, &case, &mut model, plans[0].transient)?;
     body::warn_of_touching(&model, warnings);
+    if solver.method == Method::FiniteVolumes && !model.parts.is_empty() {
+        if was_quadratic {
+            warnings.add(
+                "finite volumes use the quadratic mesh by its corners only, so curved surfaces become facets"
+                    .into(),
+            );
+            model.mesh.straighten();
+        }
+        model.volumes = Some(Volumes::new(&model.mesh, geometry));
+    }
     Ok((model, reading))
 }
 
@@ -260,7 +276,7 @@ fn probe(values: Values, mesh: &Mesh, name: &Node, point: &Node) -> Result<Probe
             ))
             .help(format!("the mesh reaches from {low} to {high}{flat}"))
     })?;
-    Ok(Probe { name: name.into(), location })
+    Ok(Probe { name: name.into(), position, location })
 }
 
 fn limit(values: Values, sites: Sites, name: &Node, entry: &Node) -> Result<Limit> {

@@ -90,15 +90,6 @@ pub(super) fn inherited(channel: &Channel, sizes: &Sizes) -> Vec<(&'static str, 
         .collect()
 }
 
-/// A value that may change with the time only.
-fn timed(values: Values, node: &Node, kind: Kind) -> Result<Value> {
-    let value = values.value(node, kind)?;
-    if value.dependence().position || value.dependence().temperature {
-        return Err(node.error(format!("a channel's `{}` can depend on t only", node.label)));
-    }
-    Ok(value)
-}
-
 /// The channel `index` of `entries`. One in series takes the fluid and the flow that it does not name from upstream.
 pub(super) fn channel(laws: &Laws, entries: &[(Node, Node)], index: usize) -> Result<Channel> {
     let named = |node: &Node| entries.iter().position(|(name, _)| name.as_text() == node.as_text());
@@ -113,7 +104,7 @@ pub(super) fn channel(laws: &Laws, entries: &[(Node, Node)], index: usize) -> Re
             }
             Some(upstream) => chain.push(entries[upstream].1.keys(KEYS)?),
             None => {
-                break timed(laws.values, inlet, Kind::TEMPERATURE).map_err(|error| {
+                break laws.values.timed(inlet, Kind::TEMPERATURE).map_err(|error| {
                     error.help("`inlet` is a temperature, or the name of the channel upstream")
                 })?;
             }
@@ -130,11 +121,12 @@ pub(super) fn channel(laws: &Laws, entries: &[(Node, Node)], index: usize) -> Re
             .help("give its unit, such as L/min or kg/s"));
     }
     let mass_flow = if typed.is_in(parse_unit("kg/s", &flow.origin)?) {
-        timed(laws.values, flow, Kind::not_negative("kg/s"))?
+        laws.values.timed(flow, Kind::not_negative("kg/s"))?
     } else {
         // One density for the whole series, so that equal volumes are equal masses.
         let entering = Sample { temperature: head.at(&Sample::default())?.value, ..Sample::default() };
-        timed(laws.values, flow, Kind::not_negative("m^3/s"))?
+        laws.values
+            .timed(flow, Kind::not_negative("m^3/s"))?
             .scaled(fluid.property(&fluid.density, &entering)?)
     };
     let inlet = chain[0].get("inlet").and_then(named).map_or(Inlet::Temperature(head), Inlet::After);

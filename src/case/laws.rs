@@ -8,6 +8,7 @@ use super::node::Node;
 use super::parameters::Parameters;
 use super::values::Values;
 use crate::error::Result;
+use crate::model::Geometry;
 use crate::physics::{Argument, Fluid, Key, Law, Plugin, Registry, Role, Takes};
 use crate::text::offer;
 use crate::units::{Kind, Scope};
@@ -20,6 +21,7 @@ pub(super) struct Laws<'a> {
     pub values: Values<'a>,
     pub parameters: &'a Parameters,
     pub fluids: Library<'a>,
+    pub materials: Library<'a>,
     pub registry: &'a Registry,
 }
 
@@ -42,6 +44,13 @@ impl<'a> Laws<'a> {
                 Argument::Choice(node.choice(&words.iter().map(|&word| (word, word)).collect::<Vec<_>>())?)
             }
             Takes::Fluid => Argument::Fluid(self.fluid(node)?),
+            Takes::Material => Argument::Material(Arc::new(materials::material(
+                self.values,
+                self.materials,
+                Geometry::Solid,
+                node,
+            )?)),
+            Takes::Point => Argument::Point(self.values.timed_vector(node, Kind::any("m"))?),
             Takes::Site(_) => Argument::Absent,
         })
     }

@@ -28,7 +28,11 @@ pub(super) fn material(
 ) -> Result<Material> {
     let lineage = library.lineage(name)?;
     let origin = if lineage[0].1 { &name.origin } else { &lineage[0].0.origin };
-    let mut material = Material { name: name.text()?.into(), origin: origin.clone(), ..Material::default() };
+    let mut material = Material {
+        name: name.as_text().unwrap_or(&name.label).into(),
+        origin: origin.clone(),
+        ..Material::default()
+    };
     for (definition, built_in) in lineage.into_iter().rev() {
         let values = values_for(values, built_in);
         let keys = definition.keys(&[
@@ -45,7 +49,6 @@ pub(super) fn material(
         let read = |key, kind, earlier: Option<Value>| {
             Ok(keys.read(key, |node| values.value(node, kind))?.or(earlier))
         };
-        read("hardness", Kind::positive("Pa"), None)?;
         material = Material {
             conductivity: keys
                 .read("conductivity", |node| conductivity(values, geometry, node))?
@@ -60,6 +63,7 @@ pub(super) fn material(
                 material.poisson_ratio,
             )?,
             expansion: read("expansion", Kind::any("1/K"), material.expansion)?,
+            hardness: read("hardness", Kind::positive("Pa"), material.hardness)?,
             ..material
         };
     }

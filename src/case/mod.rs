@@ -5,6 +5,7 @@ mod body;
 mod build;
 mod channels;
 mod expansion;
+pub(crate) mod flash;
 mod laws;
 mod library;
 mod loads;
@@ -18,12 +19,14 @@ mod values;
 mod yaml;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Instant;
 
 pub(crate) use library::built_in_names;
 use node::{Content, Node};
 
 use crate::error::{Error, Origin, Result, SourceText};
+use crate::model::Method;
 use crate::output::{Summary, Timing, Writer};
 use crate::physics::Registry;
 use crate::warnings::Warnings;
@@ -36,6 +39,10 @@ pub struct Case {
     folder: PathBuf,
     overrides: Vec<(Node, Node)>,
     registry: Registry,
+    /// Instead of the case's own.
+    method: Option<Method>,
+    /// The content of the mesh file, if it is not to be read.
+    mesh: Option<Arc<[u8]>>,
 }
 
 impl Case {
@@ -63,7 +70,14 @@ impl Case {
     }
 
     fn new(root: Node, folder: &Path) -> Self {
-        Self { root, folder: folder.into(), overrides: Vec::new(), registry: Registry::default() }
+        Self {
+            root,
+            folder: folder.into(),
+            overrides: Vec::new(),
+            registry: Registry::default(),
+            method: None,
+            mesh: None,
+        }
     }
 
     /// Replaces a parameter, as `--set` does. `value` is written as in the case, such as `"9000 rpm"`.
@@ -87,6 +101,14 @@ impl Case {
     #[must_use]
     pub fn with_plugins(self, registry: Registry) -> Self {
         Self { registry, ..self }
+    }
+
+    pub(crate) fn with_method(self, method: Option<Method>) -> Self {
+        Self { method, ..self }
+    }
+
+    pub(crate) fn with_mesh(self, bytes: Arc<[u8]>) -> Self {
+        Self { mesh: Some(bytes), ..self }
     }
 
     /// Where results go unless told otherwise: `results/` beside the case.
@@ -119,8 +141,7 @@ impl Case {
         // From a worker thread, the many small parallel passes need no hand-over to the pool.
         rayon::scope(|_| {
             let (start, warnings) = (Instant::now(), Warnings::default());
-            let (model, reading) =
-                build::model(&self.root, &self.folder, &self.overrides, &self.registry, &warnings)?;
+            let (model, reading) = build::model(self, &warnings)?;
             tracing::info!("checked the case");
             let mut writer = Writer::new(&model, folder, &warnings, progress)?;
             match solve::run(&model, &mut writer, &warnings) {

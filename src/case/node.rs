@@ -37,6 +37,11 @@ impl Node {
         Self { label: label.into(), ..self.clone() }
     }
 
+    /// Stands in for a map that was left out.
+    pub fn emptied(&self) -> Self {
+        Self::new(Content::Null, &self.label, self.origin.clone())
+    }
+
     /// Another text at the same place.
     pub fn with_text(&self, text: &str) -> Self {
         Self::new(Content::Text(text.into()), &self.label, self.origin.clone())

@@ -55,6 +55,24 @@ impl Values<'_> {
         Ok(value)
     }
 
+    /// A value that may change with the time only.
+    pub fn timed(&self, node: &Node, kind: Kind) -> Result<Value> {
+        let value = self.value(node, kind)?;
+        if value.dependence().position || value.dependence().temperature {
+            return Err(node.error(format!("`{}` can depend on t only", node.label)));
+        }
+        Ok(value)
+    }
+
+    /// Three such values, of which the last may be left out.
+    pub fn timed_vector(&self, node: &Node, kind: Kind) -> Result<[Value; 3]> {
+        match node.as_list() {
+            Some([x, y]) => Ok([self.timed(x, kind)?, self.timed(y, kind)?, Value::constant(0.0)]),
+            Some([x, y, z]) => Ok([self.timed(x, kind)?, self.timed(y, kind)?, self.timed(z, kind)?]),
+            _ => Err(node.expected("a list of its x, y and z")),
+        }
+    }
+
     pub fn constant(&self, node: &Node, kind: Kind) -> Result<f64> {
         self.value(node, kind)?
             .as_constant()

@@ -26,6 +26,8 @@ struct Item {
     node: Node,
     span: Range<usize>,
     plain: bool,
+    /// 0 for none.
+    anchor: usize,
 }
 
 /// The one document of `source`; an empty file gives a null.
@@ -124,7 +126,7 @@ impl<'a> Builder<'a> {
                     .get(&anchor_id)
                     .ok_or_else(|| self.origin(span.clone()).error("this alias holds itself"))?;
                 self.nodes += nodes;
-                return Ok(Some(Item { node: item.node.labelled(label), span, plain: false }));
+                return Ok(Some(Item { node: item.node.labelled(label), span, plain: false, anchor: 0 }));
             }
             _ => return Ok(None),
         };
@@ -135,7 +137,12 @@ impl<'a> Builder<'a> {
             .get(span.clone())
             .and_then(|text| text.find('\n'))
             .map_or(span.end, |length| span.start + length);
-        let item = Item { node: Node::new(content, label, self.origin(span.start..first_line)), span, plain };
+        let item = Item {
+            node: Node::new(content, label, self.origin(span.start..first_line)),
+            span,
+            plain,
+            anchor,
+        };
         if anchor != 0 {
             self.anchors.insert(anchor, (item.clone(), self.nodes - before));
         }
@@ -143,7 +150,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Within braces or brackets YAML cuts `max(a, b)` at its comma. This puts it together again.
-    fn rejoin(&self, first: &mut Item, rest: &Item) -> bool {
+    fn rejoin(&mut self, first: &mut Item, rest: &Item) -> bool {
         let (Content::Text(head), Content::Text(tail)) = (&*first.node.content, &*rest.node.content) else {
             return false;
         };
@@ -157,6 +164,7 @@ impl<'a> Builder<'a> {
             &first.node.label,
             self.origin(first.span.clone()),
         );
+        self.anchors.entry(first.anchor).and_modify(|(item, _)| *item = first.clone());
         true
     }
 

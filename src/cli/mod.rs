@@ -1,5 +1,6 @@
 //! The command line.
 
+mod analytic;
 mod terminal;
 
 use std::io::Write;
@@ -10,8 +11,10 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::case::{Case, built_in_names};
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::Method;
 use crate::physics::Registry;
 use crate::text::offer;
+use crate::verify;
 use terminal::Terminal;
 
 #[derive(Parser)]
@@ -35,6 +38,14 @@ enum Command {
         /// One model; without it, all
         name: Option<String>,
     },
+    /// The flash temperature of a sliding asperity
+    #[command(after_help = "Example: tribotherm flash cases/flash/p26090b_g.yaml")]
+    Flash(analytic::Flash),
+    /// The temperature in a ball that cools in a fluid
+    #[command(after_help = "Example: tribotherm ball --biot 1 --fourier 0.1 --radius 0.5")]
+    Ball(analytic::Ball),
+    /// Run the benchmarks and compare them with their references
+    Verify,
 }
 
 #[derive(Args)]
@@ -47,6 +58,9 @@ struct Run {
     /// Replace a parameter
     #[arg(long, value_name = "NAME=VALUE")]
     set: Vec<String>,
+    /// Finite elements or finite volumes, instead of the case's choice
+    #[arg(long, value_parser = Method::NAMED.map(|(name, _)| name))]
+    method: Option<String>,
     /// The number of threads [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
@@ -63,6 +77,9 @@ pub fn command_line(registry: Registry) -> ExitCode {
     let result = match arguments.command {
         Command::Run(options) => run(&options, registry, &terminal),
         Command::Models { name } => models(&registry, name.as_deref()),
+        Command::Flash(options) => options.run(),
+        Command::Ball(options) => options.run(),
+        Command::Verify => verify::run(&mut |line| drop(std::io::stdout().write_all(line.as_bytes()))),
     };
     terminal.finish();
     // A reader that has left, such as `head`, is no failure of the run.
@@ -83,7 +100,9 @@ pub fn command_line(registry: Registry) -> ExitCode {
 }
 
 fn run(options: &Run, registry: Registry, terminal: &Terminal) -> Result<String> {
-    let mut case = Case::load(&options.case)?.with_plugins(registry);
+    let method = Method::NAMED.into_iter().find(|(name, _)| options.method.as_deref() == Some(name));
+    let mut case =
+        Case::load(&options.case)?.with_plugins(registry).with_method(method.map(|(_, method)| method));
     for assignment in &options.set {
         let (name, value) = assignment.split_once('=').ok_or_else(|| {
             Error::input(format!("--set needs NAME=VALUE, but got `{assignment}`"))

@@ -150,7 +150,7 @@ impl<'a> Exchange<'a> {
             };
             let flux = self.mechanism.flux(
                 &self.film.law,
-                &Conditions { sample, ambient: state.datum + far },
+                &Conditions { ambient: state.datum + far, ..sample.into() },
                 rise - far,
                 local.wants_matrix(),
             )?;
@@ -207,7 +207,7 @@ impl Term for Exchange<'_> {
 
     fn workings(&self, state: &State) -> Option<Workings> {
         let Law::Model(_) = self.film.law else { return None };
-        let (weights, points) = (&self.extent.weights, &self.facing.model.mesh.points);
+        let (weights, points) = (&self.extent.weights, self.facing.model.positions());
         let centroid = weights
             .entries()
             .fold([0.0; 3], |sum, (node, weight)| add_scaled(sum, weight, points[node as usize]));
@@ -221,6 +221,6 @@ impl Term for Exchange<'_> {
                         / partners.len() as f64
             }
         };
-        self.film.law.workings(Conditions { sample, ambient })
+        self.film.law.workings(Conditions { ambient, ..sample.into() })
     }
 }

@@ -65,7 +65,9 @@ impl<'a> Fixed<'a> {
             repeated.enumerate().map(|(index, same)| (same[0], (index, same.len() as f64))).collect();
         unknowns.dedup();
         for holder in &mut holders {
-            holder.rim.retain(|&face| model.mesh.face_nodes(face).any(|node| shared.contains_key(&node)));
+            holder.rim.retain(|&face| {
+                model.volumes.is_none() && model.mesh.face_nodes(face).any(|node| shared.contains_key(&node))
+            });
         }
         Self { space, stage, unknowns, holders, shared }
     }
@@ -79,7 +81,7 @@ impl<'a> Fixed<'a> {
         for holder in &self.holders {
             for &unknown in &holder.unknowns {
                 let position =
-                    self.space.model.mesh.points.get(unknown as usize).copied().unwrap_or_default();
+                    self.space.model.positions().get(unknown as usize).copied().unwrap_or_default();
                 let value =
                     holder.temperature.at(&Sample { time, position, temperature: self.space.datum })?.value
                         - self.space.datum;

@@ -61,7 +61,7 @@ impl Space<'_> {
 
     /// A node between parts gets their mean by heat capacity, so that the stored heat is right.
     fn initial_on_mesh(&self) -> Result<Vec<f64>> {
-        let (model, count) = (self.model, self.model.mesh.points.len());
+        let (model, count) = (self.model, self.model.positions().len());
         let constant = |part: &Part| part.initial.as_ref().map_or(Some(self.datum), Value::as_constant);
         if let Some(first) = model
             .parts
@@ -77,7 +77,7 @@ impl Space<'_> {
                 self.region(Support::of_groups(model, &[part.group])).lumped_measure().entries()
             {
                 let mut sample =
-                    Sample { time: 0.0, position: model.mesh.points[node as usize], temperature: self.datum };
+                    Sample { time: 0.0, position: model.positions()[node as usize], temperature: self.datum };
                 if let Some(initial) = &part.initial {
                     sample.temperature = initial.at(&sample)?.value;
                 }

@@ -10,6 +10,8 @@ pub(crate) enum Section {
     Contacts,
     Links,
     Channels,
+    /// What the material of each moving part carries in, less what it carries out.
+    Moving,
     /// Those with a prescribed temperature.
     Nodes,
 }
@@ -49,8 +51,15 @@ pub(crate) struct Flows {
 }
 
 impl Section {
-    pub const ALL: [Self; 6] =
-        [Self::Sources, Self::Boundaries, Self::Contacts, Self::Links, Self::Channels, Self::Nodes];
+    pub const ALL: [Self; 7] = [
+        Self::Sources,
+        Self::Boundaries,
+        Self::Contacts,
+        Self::Links,
+        Self::Channels,
+        Self::Moving,
+        Self::Nodes,
+    ];
 
     /// What follows an account's name in the history, where two sections may use one name.
     pub fn column(self) -> &'static str {
@@ -60,6 +69,7 @@ impl Section {
             Self::Contacts => " contact",
             Self::Links => " link",
             Self::Channels => " channel",
+            Self::Moving => " moving",
             Self::Nodes => " node",
         }
     }
@@ -72,6 +82,7 @@ impl Section {
             Self::Contacts => "contacts",
             Self::Links => "links",
             Self::Channels => "channels",
+            Self::Moving => "moving",
             Self::Nodes => "nodes",
         }
     }
@@ -91,6 +102,9 @@ impl Account {
         let contacts = model.joints.iter().map(|joint| (Section::Contacts, &joint.name));
         let links = stage.links.iter().map(|link| (Section::Links, &link.name));
         let channels = model.courses.iter().map(|course| (Section::Channels, &course.name));
+        let moving = model
+            .moving_parts()
+            .map(|part| (Section::Moving, &model.mesh.groups[model.parts[part].group].name));
         let prescribed =
             model.nodes.iter().zip(&stage.nodes).filter(|(_, role)| role.temperature().is_some());
         let nodes = prescribed.map(|(node, _)| (Section::Nodes, &node.name));
@@ -99,6 +113,7 @@ impl Account {
             .chain(contacts)
             .chain(links)
             .chain(channels)
+            .chain(moving)
             .chain(nodes)
             .map(|(section, name)| Self { section, name: name.clone() })
             .collect()

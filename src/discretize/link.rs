@@ -70,7 +70,7 @@ impl<'a> LinkTerm<'a> {
     fn conditions(&self, state: &State, [a, b]: [f64; 2]) -> Conditions {
         match self.transfer {
             Transfer::Conductance(_) | Transfer::Stream(_) => state.sample([0.0; 3], 0.5 * (a + b)).into(),
-            _ => Conditions { sample: state.sample([0.0; 3], a), ambient: state.datum + b },
+            _ => Conditions { ambient: state.datum + b, ..state.sample([0.0; 3], a).into() },
         }
     }
 

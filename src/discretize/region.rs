@@ -4,13 +4,18 @@
 use std::borrow::Cow;
 
 use super::assembly::{Local, Schedule, assemble_vector};
+use super::fem::Gradients;
+use super::motion::Upwinding;
 use super::pairing::Pairing;
 use super::term::{Tally, Target};
 use crate::error::Result;
 use crate::linalg::SparseVector;
-use crate::mesh::{Face, Mapping};
+use crate::mesh::{Basis, Face, Mapping};
 use crate::model::{Geometry, Model};
-use crate::vector3::Vector3;
+use crate::vector3::{Vector3, add_scaled, norm, sub};
+
+/// Reference points with their weights, for the items that do not take the usual rule.
+pub(crate) type Rules = std::collections::BTreeMap<usize, Vec<(Vector3, f64)>>;
 
 #[derive(Clone)]
 pub(crate) enum Support<'a> {
@@ -25,6 +30,8 @@ pub(crate) struct Region<'a> {
     pub support: Support<'a>,
     size: usize,
     schedule: Schedule,
+    /// Makes the test functions of moving cells lean upwind.
+    upwinding: Option<Upwinding<'a>>,
 }
 
 /// One cell or face.
@@ -35,22 +42,55 @@ pub(crate) struct Patch {
     points: Vec<(f64, Vector3)>,
     /// For each point, the weight of each unknown.
     values: Vec<f64>,
+    /// The test functions, where they differ from `values`.
+    tests: Vec<f64>,
+    /// Of a face with a rule of its own: the plane at each point, as `Conditions` has it.
+    surfaces: Vec<(Vector3, f64)>,
 }
 
 pub(crate) struct Point<'a> {
     pub weight: f64,
     pub position: Vector3,
     pub values: &'a [f64],
+    pub tests: &'a [f64],
+    pub surface: (Vector3, f64),
 }
 
 impl Patch {
     pub fn points(&self) -> impl Iterator<Item = Point<'_>> {
-        let values = self.values.chunks_exact(self.unknowns.len());
-        self.points.iter().zip(values).map(|(&(weight, position), values)| Point { weight, position, values })
+        let (count, tests) =
+            (self.unknowns.len(), if self.tests.is_empty() { &self.values } else { &self.tests });
+        let each = self
+            .points
+            .iter()
+            .zip(self.values.chunks_exact(count).zip(tests.chunks_exact(count)))
+            .enumerate();
+        each.map(|(index, (&(weight, position), (values, tests)))| Point {
+            weight,
+            position,
+            values,
+            tests,
+            surface: self.surfaces.get(index).copied().unwrap_or_default(),
+        })
+    }
+
+    /// A finite volume's one unknown stands for the whole patch.
+    #[inline]
+    fn push_values(&mut self, model: &Model, basis: &Basis) {
+        self.values.extend_from_slice(if model.volumes.is_some() { &[1.0] } else { basis.values() });
+    }
+
+    fn clear(&mut self) {
+        self.unknowns.clear();
+        self.points.clear();
+        self.values.clear();
+        self.tests.clear();
+        self.surfaces.clear();
     }
 
     /// `light` allows a rule that is exact only for one shape function.
-    fn integrate(&mut self, model: &Model, mapping: &Mapping, light: bool) {
+    fn integrate(&mut self, model: &Model, mapping: Mapping, light: bool) {
+        let mapping = &if model.volumes.is_some() { mapping.straight() } else { mapping };
         let element = mapping.kind.element();
         let affine = mapping.is_affine().then(|| mapping.frame(&element.rule[0].basis).determinant);
         let light = light && affine.is_some() && model.geometry != Geometry::Axisymmetric;
@@ -58,7 +98,7 @@ impl Patch {
             let position = mapping.position(&point.basis);
             let determinant = affine.unwrap_or_else(|| mapping.frame(&point.basis).determinant);
             self.points.push((point.weight * determinant * model.geometry.depth(position), position));
-            self.values.extend_from_slice(point.basis.values());
+            self.push_values(model, &point.basis);
         }
     }
 }
@@ -91,43 +131,85 @@ impl<'a> Support<'a> {
         }
     }
 
+    /// Its point that is nearest to its centroid, which on a ring lies outside it.
+    pub fn middle(&self, model: &Model) -> Vector3 {
+        let (mut patch, mut points) = (Patch::default(), Vec::new());
+        for item in 0..self.len() {
+            self.fill(model, item, true, &mut patch);
+            points.extend_from_slice(&patch.points);
+        }
+        let measure: f64 = points.iter().map(|point| point.0).sum();
+        let centroid =
+            points.iter().fold([0.0; 3], |sum, &(weight, at)| add_scaled(sum, weight / measure, at));
+        let distance = |at: &Vector3| norm(sub(*at, centroid));
+        points
+            .into_iter()
+            .map(|point| point.1)
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .unwrap_or_default()
+    }
+
     /// Appends the unknowns of an item.
     #[inline]
     pub fn unknowns(&self, model: &Model, item: usize, list: &mut Vec<u32>) {
-        match self {
-            Self::Cells(cells) => list.extend_from_slice(&model.mesh.cells[cells[item] as usize]),
-            Self::Faces(faces) => list.extend(model.mesh.face_nodes(faces[item])),
-            Self::Joint(pairing, side) => {
-                list.extend(model.mesh.face_nodes(pairing.pieces[item].faces[*side]))
+        let face = match self {
+            Self::Cells(cells) => {
+                let all = &model.cell_unknowns()[cells[item] as usize];
+                return list.extend_from_slice(if model.volumes.is_some() { &all[..1] } else { all });
             }
+            Self::Faces(faces) => faces[item],
+            Self::Joint(pairing, side) => pairing.pieces[item].faces[*side],
+        };
+        match &model.volumes {
+            Some(volumes) => list.push(volumes.of_face(face)),
+            None => list.extend(model.mesh.face_nodes(face)),
         }
     }
 
-    /// The unknowns of all items, each once, in rising order.
+    /// The unknowns of all items and of their borders, each once, in rising order.
     pub fn all_unknowns(&self, model: &Model) -> Vec<u32> {
-        let (mut present, mut list) = (vec![false; model.mesh.points.len()], Vec::new());
+        let (mut present, mut list) = (vec![false; model.positions().len()], Vec::new());
         for item in 0..self.len() {
-            self.unknowns(model, item, &mut list);
+            match self {
+                Self::Cells(cells) => list.extend(&model.cell_unknowns()[cells[item] as usize]),
+                _ => self.unknowns(model, item, &mut list),
+            }
             list.drain(..).for_each(|unknown| present[unknown as usize] = true);
         }
         (0..).zip(present).filter(|entry| entry.1).map(|entry| entry.0).collect()
     }
 
+    /// The cell or the face; the pieces of a joint have none.
+    pub fn mapping(&self, model: &Model, item: usize) -> Option<Mapping> {
+        match self {
+            Self::Cells(cells) => Some(model.mesh.cell(cells[item] as usize)),
+            Self::Faces(faces) => Some(model.mesh.face(faces[item])),
+            Self::Joint(..) => None,
+        }
+    }
+
+    /// A face's normal at a point, and how far the true surface may lie off it.
+    pub fn surface(&self, mapping: &Mapping, basis: &Basis) -> (Vector3, f64) {
+        if let Self::Faces(_) = self {
+            (mapping.normal(&mapping.frame(basis)), 0.1 * mapping.size())
+        } else {
+            Default::default()
+        }
+    }
+
     pub fn fill(&self, model: &Model, item: usize, light: bool, patch: &mut Patch) {
-        patch.unknowns.clear();
-        patch.points.clear();
-        patch.values.clear();
+        patch.clear();
         self.unknowns(model, item, &mut patch.unknowns);
         match self {
-            Self::Cells(cells) => patch.integrate(model, &model.mesh.cell(cells[item] as usize), light),
-            Self::Faces(faces) => patch.integrate(model, &model.mesh.face(faces[item]), light),
+            Self::Cells(cells) => patch.integrate(model, model.mesh.cell(cells[item] as usize), light),
+            Self::Faces(faces) => patch.integrate(model, model.mesh.face(faces[item]), light),
             Self::Joint(pairing, side) => {
                 let piece = &pairing.pieces[item];
                 let face = model.mesh.face(piece.faces[*side]);
                 for point in &piece.points {
                     let basis = face.kind.element().basis(point.on(*side));
                     patch.points.push((point.weight, face.position(&basis)));
-                    patch.values.extend_from_slice(basis.values());
+                    patch.push_values(model, &basis);
                 }
             }
         }
@@ -138,17 +220,74 @@ impl<'a> Region<'a> {
     /// `size` is the system's number of unknowns.
     pub fn new(model: &'a Model, support: Support<'a>, size: usize) -> Self {
         let schedule = Schedule::new(size, support.len(), |item, list| support.unknowns(model, item, list));
-        Self { model, support, size, schedule }
+        Self { model, support, size, schedule, upwinding: None }
+    }
+
+    /// With upwind test functions in the cells that move steadily. Returns whether there are any.
+    pub fn lean(&mut self, upwinding: Upwinding<'a>) -> bool {
+        let moves: Vec<bool> =
+            (0..self.model.parts.len()).map(|part| upwinding.steady_flow(part).is_some()).collect();
+        let leans = self.model.volumes.is_none()
+            && matches!(&self.support, Support::Cells(cells) if moves.contains(&true) && cells.iter().any(|&cell| moves[self.model.part_of[cell as usize] as usize]));
+        self.upwinding = leans.then_some(upwinding);
+        leans
+    }
+
+    /// The slow way to fill a patch: by a rule of its own, or with upwind test functions.
+    fn fill_by_rule(
+        &self,
+        item: usize,
+        mapping: &Mapping,
+        rule: Option<&Vec<(Vector3, f64)>>,
+        patch: &mut Patch,
+    ) -> Result<()> {
+        patch.clear();
+        self.support.unknowns(self.model, item, &mut patch.unknowns);
+        let (element, mut gradients) = (mapping.kind.element(), Gradients::default());
+        let part = if let Support::Cells(cells) = &self.support {
+            self.model.part_of[cells[item] as usize] as usize
+        } else {
+            0
+        };
+        let leaning = self.upwinding.and_then(|upwinding| Some((upwinding, upwinding.steady_flow(part)?)));
+        let usual = element.rule.iter().filter(|_| rule.is_none()).map(|point| (point.basis, point.weight));
+        for (basis, weight) in
+            usual.chain(rule.into_iter().flatten().map(|&(at, weight)| (element.basis(at), weight)))
+        {
+            let (frame, position, first) =
+                (mapping.frame(&basis), mapping.position(&basis), patch.values.len());
+            patch.points.push((weight * frame.determinant * self.model.geometry.depth(position), position));
+            patch.surfaces.push(self.support.surface(mapping, &basis));
+            patch.push_values(self.model, &basis);
+            if let Some((upwinding, flow)) = leaning {
+                patch.tests.extend_from_slice(basis.values());
+                gradients.set(&frame, &basis);
+                gradients.add_along(
+                    upwinding.lean(part, mapping, position, flow.velocity(mapping, &basis, &frame))?,
+                    &mut patch.tests[first..],
+                );
+            }
+        }
+        Ok(())
     }
 
     /// Adds what `kernel` makes of each patch, for which `local` is already cleared.
     pub fn assemble(
         &self,
         target: &mut Target,
+        refinement: Option<&Rules>,
         kernel: impl Fn(&Patch, &mut Local) -> Result<()> + Sync,
     ) -> Result<Tally> {
         self.schedule.assemble(target, |item, patch: &mut Patch, local| {
-            self.support.fill(self.model, item, false, patch);
+            match (refinement.is_some() || self.upwinding.is_some())
+                .then(|| self.support.mapping(self.model, item))
+                .flatten()
+            {
+                Some(mapping) => {
+                    self.fill_by_rule(item, &mapping, refinement.and_then(|own| own.get(&item)), patch)?
+                }
+                None => self.support.fill(self.model, item, false, patch),
+            }
             local.start(&patch.unknowns, patch.unknowns.len());
             kernel(patch, local)
         })
@@ -174,7 +313,7 @@ impl<'a> Region<'a> {
     /// A positive share of the volume for each unknown. The corners of quadratic cells have a
     /// negative measure, so there the mass matrix's diagonal is scaled (Hinton, Rock and Zienkiewicz).
     pub fn lumped_measure(&self) -> SparseVector {
-        if !self.model.mesh.is_quadratic() {
+        if !self.model.mesh.is_quadratic() || self.model.volumes.is_some() {
             return self.measure();
         }
         self.weights(false, |patch, local| {

@@ -1,31 +1,47 @@
 //! Heat sources.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::anchors::Anchors;
-use super::region::Region;
+use super::motion::Upwinding;
+use super::refinement::Refinement;
+use super::region::{Region, Support};
 use super::space::{Extent, Space};
 use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::linalg::{RankOne, SparseVector};
-use crate::model::{Site, Source, Spread};
-use crate::physics::{Conditions, Workings};
+use crate::model::{Model, Site, Source, Spread, Stage};
+use crate::physics::{Conditions, Response, Workings};
 use crate::vector3::Vector3;
 
 pub(super) struct SourceTerm<'a> {
+    model: &'a Model,
     pub source: &'a Source,
     pub extents: Vec<Extent>,
     /// Gives the mean temperature of the sites, each counted by its share.
     mean: Arc<SparseVector>,
     /// The integral of the law's factor over the sites: 1 for a total.
     amount: f64,
-    /// Empty unless the law varies from point to point.
+    /// Empty unless the law varies from point to point, or the material moves.
     regions: Vec<Region<'a>>,
+    /// The last ones, with their time.
+    refinements: Mutex<Option<(f64, Arc<Vec<Refinement>>)>>,
 }
 
 impl<'a> SourceTerm<'a> {
-    pub fn new(space: &'a Space, source: &'a Source) -> Result<Self> {
-        let extents: Vec<Extent> = source.sites.iter().map(|(site, _)| space.extent(site)).collect();
+    pub fn new(space: &'a Space, stage: &'a Stage, source: &'a Source) -> Result<Self> {
+        let mut extents: Vec<Extent> = source.sites.iter().map(|(site, _)| space.extent(site)).collect();
+        // Heat that is released evenly must be lumped as the capacity is, or it would not warm evenly.
+        if space.model.mesh.is_quadratic()
+            && stage.analysis.transient().is_some_and(|transient| transient.lumped)
+        {
+            for (extent, (site, _)) in extents.iter_mut().zip(&source.sites) {
+                if let (Site::Groups(_), support @ Support::Cells(_)) = (site, space.support(site)) {
+                    extent.weights =
+                        Arc::new(space.region(support).lumped_measure().scaled(extent.measure.recip()));
+                }
+            }
+        }
         if extents.iter().any(|extent| extent.measure <= 0.0) {
             let message = format!("the source `{}` lies on the axis, where it has no area", source.name);
             return Err(source
@@ -52,14 +68,38 @@ impl<'a> SourceTerm<'a> {
             }
         };
         let dependence = source.law.dependence();
-        let local = source.sites.iter().filter(|_| !total && (dependence.position || dependence.temperature));
-        Ok(Self {
-            source,
-            extents,
-            mean,
-            amount,
-            regions: local.map(|(site, _)| space.region(space.support(site))).collect(),
-        })
+        let local = !total && (dependence.position || dependence.temperature);
+        let mut regions: Vec<Region> = Vec::new();
+        if local
+            || space.model.moving_parts().next().is_some()
+                && source.sites.iter().all(|(site, _)| !matches!(site, Site::Nodes(_)))
+        {
+            regions.extend(source.sites.iter().map(|(site, _)| space.region(space.support(site))));
+            let leaning = regions
+                .iter_mut()
+                .map(|region| region.lean(Upwinding { stage, datum: space.datum }))
+                .filter(|&leans| leans)
+                .count();
+            regions.retain(|_| local || leaning > 0);
+        }
+        Ok(Self { model: space.model, source, extents, mean, amount, regions, refinements: Mutex::default() })
+    }
+
+    /// For each region, the quadrature that finds all of the source at this time.
+    fn refinements(&self, state: &State) -> Result<Arc<Vec<Refinement>>> {
+        let (law, kept) =
+            (&self.source.law, self.refinements.lock().expect("no holder of the lock panics").clone());
+        if let Some((_, kept)) = kept.filter(|(time, _)| *time == state.time || !law.dependence().time) {
+            return Ok(kept);
+        }
+        let regions = self.regions.iter().filter(|_| law.dependence().position);
+        let fresh: Arc<Vec<_>> = Arc::new(
+            regions
+                .map(|region| Refinement::new(self.model, &region.support, law, state.sample([0.0; 3], 0.0)))
+                .collect::<Result<_>>()?,
+        );
+        *self.refinements.lock().expect("no holder of the lock panics") = Some((state.time, fresh.clone()));
+        Ok(fresh)
     }
 
     fn mean_conditions(&self, state: &State) -> Conditions {
@@ -96,37 +136,57 @@ impl Term for SourceTerm<'_> {
     }
 
     fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
-        let law = &self.source.law;
-        if self.regions.is_empty() {
-            let response = law.at(&self.mean_conditions(state), target.matrix.is_some())?;
-            self.mean.add_to(target.vector, -self.amount * response.value);
+        let (law, mut sum) = (&self.source.law, Tally::default());
+        let even = (self.regions.is_empty() || self.source.spread == Spread::Total)
+            .then(|| law.at(&self.mean_conditions(state), target.matrix.is_some()))
+            .transpose()?;
+        if let Some(response) = even {
             let factor =
                 -target.scale * self.amount * trusted(state, response.slope + response.ambient_slope);
             if target.matrix.is_some() && factor != 0.0 {
                 target.rank_one.push(RankOne { factor, column: self.mean.clone(), row: self.mean.clone() });
             }
-            return Ok(Tally {
-                heat: -self.amount * response.value,
-                feeds_back: factor < 0.0,
-                ..Tally::default()
-            });
+            sum.feeds_back = factor < 0.0;
+            if self.regions.is_empty() {
+                self.mean.add_to(target.vector, -self.amount * response.value);
+                return Ok(Tally { heat: -self.amount * response.value, ..sum });
+            }
         }
-        self.regions.iter().zip(&self.source.sites).try_fold(Tally::default(), |sum, (region, (_, share))| {
-            let tally = region.assemble(target, |patch, local| {
-                for point in patch.points() {
-                    let sample =
-                        state.sample(point.position, state.interpolate(&patch.unknowns, point.values));
-                    let response = law.at(&sample.into(), local.wants_matrix())?;
-                    let weight = -share * point.weight;
-                    local.add_vector(weight * response.value, point.values);
-                    let slope = trusted(state, response.slope + response.ambient_slope);
-                    local.add_matrix(weight * slope, point.values, point.values);
-                    local.tally.feeds_back |= slope > 0.0;
-                }
-                Ok(())
+        let refinements = self.refinements(state)?;
+        for (site, (region, (_, share))) in self.regions.iter().zip(&self.source.sites).enumerate() {
+            let even = even.map(|total| Response {
+                value: total.value / self.extents[site].measure,
+                ..Response::default()
             });
-            Ok(sum + tally?)
-        })
+            sum = sum
+                + region.assemble(target, refinements.get(site).map(|own| &own.rules), |patch, local| {
+                    for point in patch.points() {
+                        let sample =
+                            state.sample(point.position, state.interpolate(&patch.unknowns, point.values));
+                        let response = even.map_or_else(
+                            || {
+                                law.at(
+                                    &Conditions { surface: point.surface, ..sample.into() },
+                                    local.wants_matrix(),
+                                )
+                            },
+                            Ok,
+                        )?;
+                        let (weight, slope) =
+                            (-share * point.weight, trusted(state, response.slope + response.ambient_slope));
+                        local.add_vector(weight * response.value, point.tests);
+                        local.add_matrix(weight * slope, point.tests, point.values);
+                        local.tally.feeds_back |= slope > 0.0;
+                    }
+                    Ok(())
+                })?;
+        }
+        Ok(sum)
+    }
+
+    fn is_unresolved(&self) -> bool {
+        let kept = self.refinements.lock().expect("no holder of the lock panics");
+        kept.iter().any(|(_, refinements)| refinements.iter().any(|refinement| refinement.unresolved))
     }
 
     fn anchor(&self, _: f64, anchors: &mut Anchors) {
@@ -139,6 +199,8 @@ impl Term for SourceTerm<'_> {
     }
 
     fn workings(&self, state: &State) -> Option<Workings> {
-        self.source.law.workings(self.mean_conditions(state))
+        let region = self.regions.first().filter(|_| self.source.law.dependence().position);
+        let position = region.map_or([0.0; 3], |region| region.support.middle(self.model));
+        self.source.law.workings(state.sample(position, self.mean.dot(state.rise)).into())
     }
 }

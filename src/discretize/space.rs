@@ -1,17 +1,18 @@
 //! What all stages share: the unknowns, their pattern, and the measures of the sites.
 //!
-//! The unknowns are the mesh's nodes, then the network's nodes, then the cells of the channels.
+//! The unknowns are those of the mesh, then the network's nodes, then the cells of the channels.
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::assembly::Schedule;
 use super::channel::{self, Passage};
 use super::exchange::Facing;
 use super::pairing::Pairing;
 use super::pattern::pattern;
 use super::region::{Region, Support};
-use super::{fem, initial};
+use super::{contact, fem, fvm, initial};
 use crate::error::Result;
 use crate::linalg::{SparseVector, Structure};
 use crate::lists::Lists;
@@ -73,7 +74,7 @@ fn couplings(model: &Model, pairings: &[Pairing], stiff: &[bool], passages: &[Pa
     let (mut couplings, mut list) = (Lists::default(), Vec::new());
     for (pairing, &stiff) in pairings.iter().zip(stiff) {
         for piece in &pairing.pieces {
-            fem::piece_unknowns(&model.mesh, piece, stiff, &mut list);
+            contact::piece_unknowns(model, piece, stiff, &mut list);
             couplings.push(list.drain(..));
         }
     }
@@ -106,14 +107,19 @@ impl<'a> Space<'a> {
         let stiff: Vec<bool> = pairings
             .iter()
             .enumerate()
-            .map(|(joint, pairing)| fem::is_stiff(model, joint, pairing, datum))
+            .map(|(joint, pairing)| contact::is_stiff(model, joint, pairing, datum))
             .collect();
         let extent = |group: usize| match model.mesh.groups[group].members {
             Members::Unusable(_) => Extent::default(),
             _ => Extent::of(model, Support::of_groups(model, &[group]), size),
         };
         let (pattern, extents) = rayon::join(
-            || Arc::new(pattern(size, &[&model.mesh.cells, &couplings(model, &pairings, &stiff, &passages)])),
+            || {
+                Arc::new(pattern(
+                    size,
+                    &[model.cell_unknowns(), &couplings(model, &pairings, &stiff, &passages)],
+                ))
+            },
             || (0..model.mesh.groups.len()).into_par_iter().map(extent).collect(),
         );
         Ok(Self { model, size, datum, pattern, pairings, stiff, passages, extents })
@@ -130,6 +136,14 @@ impl<'a> Space<'a> {
 
     pub(super) fn region<'s>(&'s self, support: Support<'s>) -> Region<'s> {
         Region::new(self.model, support, self.size)
+    }
+
+    /// For a term over the cells of a part.
+    pub(super) fn part_schedule(&self, part: usize) -> Schedule {
+        let cells = self.model.part_cells(part);
+        Schedule::new(self.size, cells.len(), |item, list| {
+            list.extend(&self.model.cell_unknowns()[cells[item] as usize])
+        })
     }
 
     pub fn extent(&self, site: &Site) -> Extent {
@@ -154,12 +168,16 @@ impl<'a> Space<'a> {
 
     pub fn structure(&self) -> Structure {
         let mesh = &self.model.mesh;
-        let from_corners = mesh.is_quadratic().then(|| fem::from_corners(mesh, self.size));
+        let from_corners = match &self.model.volumes {
+            Some(volumes) => fvm::from_nodes(self.model, volumes, self.size),
+            None => mesh.is_quadratic().then(|| fem::from_corners(mesh, self.size)),
+        };
         Structure {
             size: self.size,
             dimension: mesh.dimension,
-            border: self.size - mesh.points.len(),
+            border: self.size - self.model.positions().len(),
             from_corners,
+            convective: self.model.moving_parts().next().is_some(),
             ..Structure::default()
         }
     }
@@ -169,13 +187,13 @@ impl<'a> Space<'a> {
         let model = self.model;
         if let Some(channel) = self.passages.iter().position(|passage| passage.unknowns.contains(&unknown)) {
             return format!("in the channel `{}`", model.courses[channel].name);
-        } else if let Some(node) = unknown.checked_sub(model.mesh.points.len()) {
+        } else if let Some(node) = unknown.checked_sub(model.positions().len()) {
             return format!("at the node `{}`", model.nodes[node].name);
         }
         let holds = |part: &usize| {
             self.extents[model.parts[*part].group].unknowns.binary_search(&(unknown as u32)).is_ok()
         };
         let part = (0..model.parts.len()).find(holds).unwrap_or(0);
-        format!("in `{}` at {}", model.part_name(part), model.mesh.describe(model.mesh.points[unknown]))
+        format!("in `{}` at {}", model.part_name(part), model.mesh.describe(model.positions()[unknown]))
     }
 }

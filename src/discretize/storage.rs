@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::motion::Upwinding;
 use super::region::{Region, Support};
 use super::space::Space;
 use super::sum::Sum;
@@ -42,16 +43,24 @@ impl<'a> Storage<'a> {
             melting: Vec::new(),
         };
         let Some(transient) = stage.analysis.transient() else { return Ok(storage) };
-        let (model, points) = (space.model, &space.model.mesh.points[..]);
+        let (model, points) = (space.model, space.model.positions());
         storage.sum.diagonal = vec![0.0; space.size];
         for (part, material) in stage.materials.iter().enumerate() {
-            let region = space.region(Support::Cells(model.part_cells(part).into()));
-            let form = if transient.lumped {
+            let mut region = space.region(Support::Cells(model.part_cells(part).into()));
+            region.lean(Upwinding { stage, datum: space.datum });
+            let form = if transient.lumped || model.volumes.is_some() {
                 Form::Lumped(region.lumped_measure(), points)
             } else {
                 Form::Consistent(region)
             };
-            storage.add(material, form, &space.extents[model.parts[part].group].unknowns, at_rest)?;
+            // The faces of finite volumes store nothing.
+            let extent = &space.extents[model.parts[part].group];
+            storage.add(
+                material,
+                form,
+                if model.volumes.is_some() { &extent.weights.indices } else { &extent.unknowns },
+                at_rest,
+            )?;
         }
         let mut volumes = vec![SparseVector::default(); stage.node_materials.len()];
         for (unknown, role) in (points.len()..).zip(&stage.nodes) {
@@ -142,12 +151,12 @@ impl Term for Content<'_> {
                 }
                 Ok(Tally::default())
             }
-            Form::Consistent(region) => region.assemble(target, |patch, local| {
+            Form::Consistent(region) => region.assemble(target, None, |patch, local| {
                 for point in patch.points() {
                     let stored =
                         self.enthalpy.at(point.position, state.interpolate(&patch.unknowns, point.values))?;
-                    local.add_vector(point.weight * stored.value, point.values);
-                    local.add_matrix(point.weight * stored.slope, point.values, point.values);
+                    local.add_vector(point.weight * stored.value, point.tests);
+                    local.add_matrix(point.weight * stored.slope, point.tests, point.values);
                 }
                 Ok(())
             }),

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::anchors::Anchors;
 use super::channel::Advection;
+use super::contact::ContactTerm;
 use super::exchange::{Exchange, Mechanism};
-use super::fem::{Conduction, ContactTerm};
 use super::fixed::Fixed;
 use super::ledger::{Account, Booking, Crossing, Flows, Section};
 use super::link::LinkTerm;
@@ -15,6 +15,7 @@ use super::space::Space;
 use super::storage::Storage;
 use super::sum::Sum;
 use super::term::{Behaviour, State, Tally, Term};
+use super::{fem, fvm};
 use crate::error::{Origin, Result};
 use crate::linalg::{Matrix, RankOne, vector};
 use crate::lists::Lists;
@@ -75,11 +76,16 @@ fn terms<'a>(
     let mut terms: Vec<Booked> = Vec::new();
     let booked = |section, index, crossing| Some(Booking { account: first(section) + index, crossing });
     for (part, material) in stage.materials.iter().enumerate() {
-        terms.push((Arc::new(Conduction::new(space, part, material.conductivity()?)), None));
+        terms.push(match &space.model.volumes {
+            Some(volumes) => {
+                (Arc::new(fvm::Conduction::new(space, volumes, part, material.conductivity()?)), None)
+            }
+            None => (Arc::new(fem::Conduction::new(space, part, material.conductivity()?)), None),
+        });
     }
     let mut releases = Vec::new();
     for (index, source) in stage.sources.iter().enumerate().filter(|(_, source)| source.active) {
-        releases.push(Arc::new(SourceTerm::new(space, source)?));
+        releases.push(Arc::new(SourceTerm::new(space, stage, source)?));
         terms.push((releases[releases.len() - 1].clone(), booked(Section::Sources, index, Crossing::Out)));
     }
     for (index, boundary) in stage.boundaries.iter().enumerate().filter(|(_, boundary)| boundary.active) {
@@ -116,6 +122,19 @@ fn terms<'a>(
             Arc::new(Advection::new(space, index, channel)),
             booked(Section::Channels, index, Crossing::Out),
         ));
+    }
+    for (index, (part, motion)) in stage
+        .motions
+        .iter()
+        .enumerate()
+        .filter_map(|(part, motion)| Some((part, motion.as_ref()?)))
+        .enumerate()
+    {
+        let booking = booked(Section::Moving, index, Crossing::Out);
+        terms.push(match &space.model.volumes {
+            Some(volumes) => (Arc::new(fvm::Transport::new(space, volumes, stage, part, motion)?), booking),
+            None => (Arc::new(fem::Transport::new(space, stage, part, motion)?), booking),
+        });
     }
     Ok(terms)
 }
@@ -248,6 +267,12 @@ impl<'a> System<'a> {
         terms.filter_map(|(term, booking)| Some((booking.as_ref()?.account, term.workings(state)?))).collect()
     }
 
+    /// The accounts of the sources that are smaller than the cells that they fall on.
+    pub fn unresolved_sources(&self) -> impl Iterator<Item = &Account> {
+        let unresolved = self.outflow.terms().zip(&self.bookings).filter(|(term, _)| term.is_unresolved());
+        unresolved.filter_map(|(_, booking)| Some(&self.accounts[booking.as_ref()?.account]))
+    }
+
     pub fn melts(&self) -> bool {
         self.storage.melts()
     }
@@ -283,7 +308,7 @@ impl<'a> System<'a> {
         .collect();
         let names: Vec<String> = loose.iter().take(20).map(|(name, _)| format!("`{name}`")).collect();
         let consequence = if steady { "so there is no steady state" } else { "and no heat is stored there" };
-        let mend = match first as usize >= model.mesh.points.len() {
+        let mend = match first as usize >= model.positions().len() {
             true => "link it to a node with a `temperature`, or let fluid flow to it from one",
             false => {
                 "give it a boundary with `temperature`, `convection` or `radiation`, or join it to the rest under `contacts`"

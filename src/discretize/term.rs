@@ -73,6 +73,11 @@ pub(crate) trait Term: Sync {
     /// Records which unknowns it joins, and which it holds to a known temperature.
     fn anchor(&self, _time: f64, _anchors: &mut Anchors) {}
 
+    /// Whether it was last seen to be smaller than the cells that it falls on.
+    fn is_unresolved(&self) -> bool {
+        false
+    }
+
     /// What its plug-in works out under the mean conditions.
     fn workings(&self, _state: &State) -> Option<Workings> {
         None

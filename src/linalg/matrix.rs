@@ -133,6 +133,16 @@ impl Matrix {
         Self { pattern: Arc::new(pattern), columns: self.rows(), values }
     }
 
+    /// (A + Aᵀ) / 2 of a matrix whose pattern is symmetric.
+    pub fn symmetric_part(&self) -> Self {
+        let mut part = self.transposed();
+        part.values
+            .iter_mut()
+            .zip(&self.values)
+            .for_each(|(mirrored, own)| *mirrored = 0.5 * (*mirrored + own));
+        part
+    }
+
     /// A copy in single precision, which is enough for a preconditioner and a third less to read.
     pub fn narrowed(&self) -> Matrix<f32> {
         let values = self.values.par_iter().with_min_len(1 << 14).map(|&value| value as f32).collect();

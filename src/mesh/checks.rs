@@ -97,7 +97,11 @@ impl Mesh {
             let corners = own.corners();
             let point = add_scaled(corners[0], 0.03, sub(mean(corners), corners[0]));
             let normal = own.chord_normal();
-            let mut others = tree.near([point, point]).filter(|other| other.cell != face.cell);
+            let mut others = tree.near([point, point]).filter(|other| {
+                self.corners(other.cell as usize)
+                    .iter()
+                    .all(|node| !self.corners(face.cell as usize).contains(node))
+            });
             let other = others.find(|&other| {
                 let mapping = self.face(other);
                 dot(mapping.chord_normal(), normal) < -0.9 && {
@@ -107,7 +111,9 @@ impl Mesh {
                     );
                     let offset = sub(point, mapping.position(&basis));
                     let height = dot(offset, mapping.normal(&mapping.frame(&basis)));
-                    (-SAG * size..1e-4 * size).contains(&height) && norm(offset) < height.abs() + 1e-6 * size
+                    // Only facets that tilt against each other sag; deeper than that lies a thin wall's far side.
+                    let sag = (1e-4 + norm(add_scaled(normal, 1.0, mapping.chord_normal()))).min(SAG);
+                    (-sag * size..1e-4 * size).contains(&height) && norm(offset) < height.abs() + 1e-6 * size
                 }
             })?;
             Some(([face, other], point))

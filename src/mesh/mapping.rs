@@ -47,6 +47,11 @@ impl Mapping {
         &self.points[..self.kind.corners()]
     }
 
+    /// The linear cell with the same corners.
+    pub fn straight(&self) -> Self {
+        Self { kind: self.kind.linear(), points: self.points }
+    }
+
     #[inline]
     pub fn position(&self, basis: &Basis) -> Vector3 {
         combine(basis.values(), &self.points)

@@ -94,6 +94,10 @@ impl Mesh {
         self.kinds.first().is_some_and(|kind| kind.is_quadratic())
     }
 
+    pub fn all_cells(&self) -> Vec<u32> {
+        (0..self.kinds.len() as u32).collect()
+    }
+
     pub fn corners(&self, cell: usize) -> &[u32] {
         &self.cells[cell][..self.kinds[cell].corners()]
     }
@@ -101,6 +105,10 @@ impl Mesh {
     #[inline]
     pub fn cell(&self, cell: usize) -> Mapping {
         Mapping::new(self.kinds[cell], self.cells[cell].iter().map(|&node| self.points[node as usize]))
+    }
+
+    pub fn sides(&self, cell: u32) -> impl Iterator<Item = Face> + use<> {
+        (0..self.kinds[cell as usize].shape().faces().len() as u8).map(move |side| Face { cell, side })
     }
 
     pub fn face_kind(&self, face: Face) -> CellKind {

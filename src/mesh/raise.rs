@@ -1,12 +1,24 @@
-//! Raising a linear mesh to second order.
+//! Raising a linear mesh to second order, and straightening a curved one.
 
 use std::collections::HashMap;
 
 use super::Mesh;
 use crate::lists::Lists;
-use crate::vector3::mean;
+use crate::vector3::{add, mean, scale};
 
 impl Mesh {
+    /// Moves every higher node to the mean of the corners that it lies between.
+    pub fn straighten(&mut self) {
+        for (nodes, kind) in self.cells.iter().zip(&self.kinds) {
+            for (&node, between) in nodes.iter().zip(kind.node_corners()).skip(kind.corners()) {
+                let sum = between
+                    .iter()
+                    .fold([0.0; 3], |sum, &i| add(sum, self.points[nodes[usize::from(i)] as usize]));
+                self.points[node as usize] = scale(sum, 1.0 / between.len() as f64);
+            }
+        }
+    }
+
     /// Adds the nodes of complete quadratic cells. Edges stay straight.
     pub fn raise_order(&mut self) {
         if self.is_quadratic() {

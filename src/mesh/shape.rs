@@ -180,6 +180,12 @@ impl CellKind {
         self.nodes() > self.corners()
     }
 
+    /// The kind that has only this one's corners.
+    pub fn linear(self) -> Self {
+        [Self::Line2, Self::Tri3, Self::Quad4, Self::Tet4, Self::Hex8, Self::Prism6, Self::Pyramid5]
+            [self.shape() as usize]
+    }
+
     /// The complete quadratic kind of the same shape.
     pub fn raised(self) -> Self {
         Self::all().filter(|kind| kind.shape() == self.shape()).last().unwrap_or(self)

@@ -2,22 +2,27 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use rayon::prelude::*;
+
 use super::topology::Topology;
 use super::{Face, Members, Mesh};
 use crate::lists::DisjointSets;
 
 impl Mesh {
+    /// The faces round the sorted `cells`, each with the side of the cell beyond it.
+    pub fn border_of(&self, cells: &[u32]) -> Vec<(Face, Option<Face>)> {
+        let topology = Topology::new(self);
+        let sides = cells
+            .par_iter()
+            .flat_map_iter(|&cell| self.sides(cell).map(|face| (face, topology.opposite(face))));
+        sides
+            .filter(|(_, beyond)| beyond.is_none_or(|other| cells.binary_search(&other.cell).is_err()))
+            .collect()
+    }
+
     /// The faces between the sorted cells `a` and `b`, as (side in `a`, side in `b`).
     pub fn faces_between(&self, a: &[u32], b: &[u32]) -> Vec<[Face; 2]> {
-        let topology = Topology::new(self);
-        let mut in_b = vec![false; self.points.len()];
-        b.iter().flat_map(|&cell| &self.cells[cell as usize]).for_each(|&node| in_b[node as usize] = true);
-        let sides = |&cell: &u32| {
-            (0..self.kinds[cell as usize].shape().faces().len() as u8).map(move |side| Face { cell, side })
-        };
-        let near =
-            a.iter().flat_map(sides).filter(|&face| self.face_nodes(face).all(|node| in_b[node as usize]));
-        let pairs = near.filter_map(|face| Some([face, topology.opposite(face)?]));
+        let pairs = self.border_of(a).into_iter().filter_map(|(face, beyond)| Some([face, beyond?]));
         pairs.filter(|[_, other]| b.binary_search(&other.cell).is_ok()).collect()
     }
 
@@ -35,8 +40,7 @@ impl Mesh {
             let around = &cells_at[node as usize];
             let mut sets = DisjointSets::new(around.len());
             for (&cell, i) in around.iter().zip(0..) {
-                let sides = (0..self.kinds[cell as usize].shape().faces().len() as u8)
-                    .map(|side| Face { cell, side });
+                let sides = self.sides(cell);
                 let whole =
                     sides.filter(|face| !is_cut.contains(face) && self.face_nodes(*face).any(|n| n == node));
                 for neighbour in whole.filter_map(|face| topology.opposite(face)) {

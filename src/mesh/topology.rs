@@ -30,6 +30,13 @@ fn key(corners: &[u32]) -> ([u32; 4], bool) {
     )
 }
 
+impl Mesh {
+    /// Both sides of each face between two cells.
+    pub fn inner_faces(&self) -> Vec<[Face; 2]> {
+        Topology::new(self).shared_by().expect("overlaps are refused when the mesh is read")
+    }
+}
+
 impl<'a> Topology<'a> {
     pub fn new(mesh: &'a Mesh) -> Self {
         let pairs = (0..mesh.kinds.len())
@@ -72,10 +79,17 @@ impl<'a> Topology<'a> {
 
     /// The faces of one cell only. Refuses two cells on the same side of a face: they overlap.
     pub fn exterior(&self) -> Result<Vec<Face>> {
+        let mut exterior = self.shared_by::<1>()?.into_flattened();
+        exterior.par_sort_unstable();
+        Ok(exterior)
+    }
+
+    /// The sides of each face that has N of them.
+    fn shared_by<const N: usize>(&self) -> Result<Vec<[Face; N]>> {
         const BLOCK: usize = 4096;
         let count = self.mesh.points.len();
         let blocks = (0..count.div_ceil(BLOCK)).into_par_iter().map(|block| {
-            let (mut single, mut faces) = (Vec::new(), Vec::new());
+            let (mut found, mut faces) = (Vec::new(), Vec::new());
             for node in block * BLOCK..count.min((block + 1) * BLOCK) {
                 faces.clear();
                 self.faces_from(node as u32, |([_, b, c, d], reversed), face| {
@@ -92,13 +106,13 @@ impl<'a> Topology<'a> {
                     return Err(self.overlap(pair[0].1, pair[1].1));
                 }
                 let shared = faces.chunk_by(|a, b| a.0 >> 1 == b.0 >> 1);
-                single.extend(shared.filter(|sides| sides.len() == 1).map(|sides| sides[0].1));
+                found.extend(
+                    shared.filter(|sides| sides.len() == N).map(|sides| std::array::from_fn(|k| sides[k].1)),
+                );
             }
-            Ok(single)
+            Ok(found)
         });
-        let mut exterior = blocks.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?.concat();
-        exterior.par_sort_unstable();
-        Ok(exterior)
+        Ok(blocks.collect::<Vec<_>>().into_iter().collect::<Result<Vec<_>>>()?.concat())
     }
 
     fn overlap(&self, first: Face, second: Face) -> Error {

@@ -31,8 +31,15 @@ pub(crate) enum Scheme {
     Explicit,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Method {
+    FiniteElements,
+    FiniteVolumes,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct SolverSettings {
+    pub method: Method,
     pub linear: LinearMethod,
     /// The residual relative to the heat that flows.
     pub tolerance: f64,
@@ -53,6 +60,10 @@ pub(crate) enum Frames {
     Automatic,
     /// At these times, s, in rising order, and at the start.
     At(Vec<f64>),
+}
+
+impl Method {
+    pub const NAMED: [(&str, Self); 2] = [("fem", Self::FiniteElements), ("fvm", Self::FiniteVolumes)];
 }
 
 impl Analysis {

@@ -2,7 +2,7 @@
 
 use super::{Analysis, Channel, Inlet, Link, NodeRole, Transfer};
 use crate::physics::{Law, Material};
-use crate::units::Value;
+use crate::units::{Dependence, Value};
 
 /// A stage with the values that hold in it.
 #[derive(Debug)]
@@ -11,6 +11,7 @@ pub(crate) struct Stage {
     pub analysis: Analysis,
     /// One for each part.
     pub materials: Vec<Material>,
+    pub motions: Vec<Option<Motion>>,
     pub sources: Vec<Source>,
     pub boundaries: Vec<Boundary>,
     /// One for each joint.
@@ -21,6 +22,15 @@ pub(crate) struct Stage {
     pub links: Vec<Link>,
     /// One for each course.
     pub channels: Vec<Channel>,
+}
+
+/// How a part's material flows through the mesh. The values depend on the time at most.
+#[derive(Debug)]
+pub(crate) enum Motion {
+    /// m/s
+    Velocity([Value; 3]),
+    /// rad/s, right-handed about a coordinate axis.
+    Spin(Value, usize),
 }
 
 /// Somewhere that heat can go.
@@ -110,6 +120,7 @@ impl Stage {
         values.extend(
             self.contacts.iter().filter(|c| c.active).flat_map(|c| &c.conductance).flat_map(Law::values),
         );
+        values.extend(self.motions.iter().flatten().flat_map(Motion::values));
         values.extend(self.nodes.iter().filter_map(NodeRole::temperature));
         values.extend(
             self.links
@@ -125,6 +136,19 @@ impl Stage {
             }
         }
         values
+    }
+}
+
+impl Motion {
+    pub fn values(&self) -> &[Value] {
+        match self {
+            Self::Velocity(values) => values,
+            Self::Spin(speed, _) => std::slice::from_ref(speed),
+        }
+    }
+
+    pub fn dependence(&self) -> Dependence {
+        self.values().iter().fold(Dependence::default(), |all, value| all | value.dependence())
     }
 }
 

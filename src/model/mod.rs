@@ -4,13 +4,17 @@ mod analysis;
 mod expansion;
 mod loads;
 mod network;
+mod volumes;
 
-pub(crate) use analysis::{Analysis, Frames, Output, Scheme, SolverSettings, Transient};
+pub(crate) use volumes::Volumes;
+
+pub(crate) use analysis::{Analysis, Frames, Method, Output, Scheme, SolverSettings, Transient};
 pub(crate) use expansion::{Expansion, Support};
-pub(crate) use loads::{Ambient, Boundary, Contact, Film, Site, Source, Spread, Stage};
+pub(crate) use loads::{Ambient, Boundary, Contact, Film, Motion, Site, Source, Spread, Stage};
 pub(crate) use network::{Channel, Course, Inlet, Link, Node, NodeRole, Transfer};
 
 use crate::error::Origin;
+use crate::lists::Lists;
 use crate::mesh::{Face, Location, Mesh};
 use crate::units::Value;
 use crate::vector3::Vector3;
@@ -21,6 +25,8 @@ pub(crate) struct Model {
     /// Empty in a pure network.
     pub mesh: Mesh,
     pub geometry: Geometry,
+    /// With finite volumes. Finite elements have their unknowns at the mesh's nodes.
+    pub volumes: Option<Volumes>,
     /// The mesh groups that have a material.
     pub parts: Vec<Part>,
     /// For each cell, its index in `parts`.
@@ -72,6 +78,7 @@ pub(crate) struct Joint {
 #[derive(Debug)]
 pub(crate) struct Probe {
     pub name: String,
+    pub position: Vector3,
     pub location: Location,
 }
 
@@ -98,7 +105,22 @@ impl Geometry {
 impl Model {
     /// The network's nodes follow the mesh's.
     pub fn node_unknown(&self, node: usize) -> usize {
-        self.mesh.points.len() + node
+        self.positions().len() + node
+    }
+
+    /// Where each of the mesh's unknowns lies.
+    pub fn positions(&self) -> &[Vector3] {
+        self.volumes.as_ref().map_or(&self.mesh.points, |volumes| &volumes.centroids)
+    }
+
+    /// For each cell, the unknowns that conduction in it couples.
+    pub fn cell_unknowns(&self) -> &Lists {
+        self.volumes.as_ref().map_or(&self.mesh.cells, |volumes| &volumes.unknowns)
+    }
+
+    /// They are the same in every stage.
+    pub fn moving_parts(&self) -> impl Iterator<Item = usize> {
+        (0..self.parts.len()).filter(|&part| self.stages[0].motions[part].is_some())
     }
 
     pub fn part_name(&self, part: usize) -> &str {

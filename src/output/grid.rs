@@ -101,6 +101,19 @@ impl Grid {
         grid
     }
 
+    /// Quadrangles between the lines at `x` and `y`. The points run along x first.
+    pub fn sheet(x: &[f64], y: &[f64]) -> Self {
+        let mut grid = Self {
+            points: y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y, 0.0])).collect(),
+            ..Self::default()
+        };
+        let row = x.len() as u32;
+        for corner in (0..grid.points.len() as u32 - row).filter(|corner| (corner + 1) % row != 0) {
+            grid.push(vtk_cell(CellKind::Quad4).0, [corner, corner + 1, corner + 1 + row, corner + row], 1);
+        }
+        grid
+    }
+
     fn push(&mut self, number: u8, nodes: impl IntoIterator<Item = u32>, part: i32) {
         self.connectivity.extend(nodes);
         self.offsets.push(self.connectivity.len() as u32);

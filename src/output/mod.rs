@@ -1,5 +1,7 @@
 //! Results: VTK fields, the history, the summary, and the folder that holds them.
 
+mod chart;
+pub(crate) mod flash;
 mod folder;
 mod grid;
 mod history;

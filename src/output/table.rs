@@ -101,6 +101,13 @@ pub(super) fn render(model: &Model, outcome: &Outcome) -> String {
     let nodes = model.nodes.iter().zip(&outcome.readings.nodes);
     text += &table(&["nodes", "°C"], nodes.map(|(node, &kelvin)| (node.name.clone(), vec![celsius(kelvin)])));
     text.extend(Section::ALL.map(|section| flows(model, outcome, section)));
+    let flashes = outcome.workings.iter().filter_map(|(account, workings)| {
+        let number = |name| {
+            workings.numbers.iter().find(|(own, _)| *own == name).map(|(_, value)| format!("{value:.2}"))
+        };
+        Some((outcome.accounts[*account].name.clone(), vec![number("flash_rise_K")?, number("flash_degC")?]))
+    });
+    text += &table(&["flash", "rise K", "°C"], flashes);
     let mut limits: Vec<_> = model.limits.iter().zip(&outcome.reached).collect();
     limits.sort_by(|a, b| a.1.unwrap_or(f64::INFINITY).total_cmp(&b.1.unwrap_or(f64::INFINITY)));
     let limits = limits.into_iter().map(|(limit, time)| {

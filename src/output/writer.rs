@@ -8,7 +8,7 @@ use super::folder::{Folder, SUMMARY};
 use super::grid::{Field, Grid};
 use super::summary::{Summary, Timing, tidy};
 use super::{history, legacy, vtu};
-use crate::discretize::{channel, fem};
+use crate::discretize::channel;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::solve::{Frame, Outcome, Recorder, Row};
@@ -133,14 +133,14 @@ impl Recorder for Writer<'_> {
         let state = &frame.state;
         let celsius = |rises: &[f64]| rises.iter().map(|rise| state.datum - ZERO_CELSIUS + rise).collect();
         let (flux, grid) = rayon::join(
-            || fem::heat_flux(model, frame.system.stage, state),
+            || frame.system.space.heat_flux(frame.system.stage, state),
             || self.grid.get_or_insert_with(|| Grid::of_mesh(model)),
         );
         let mut fields = vec![
             Field {
                 name: "temperature",
                 components: 1,
-                values: celsius(&state.rise[..model.mesh.points.len()]),
+                values: celsius(&frame.system.space.at_nodes(state.rise)?),
             },
             Field { name: "heat_flux", components: 3, values: flux?.into_flattened() },
         ];

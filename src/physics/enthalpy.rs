@@ -102,7 +102,9 @@ impl Enthalpy {
         let mut knots: Vec<f64> =
             (0..=(HOTTEST / WIDEST_PIECE) as usize).map(|i| i as f64 * WIDEST_PIECE).collect();
         for value in [&self.density, &self.specific_heat] {
-            knots.extend(value.corners(Variable::Temperature, 0.0, HOTTEST)?.iter().map(|corner| corner.at));
+            knots.extend(
+                value.corners(Variable::Temperature, 0.0, HOTTEST, &[])?.iter().map(|corner| corner.at),
+            );
         }
         knots.extend(self.melting_range().into_iter().flatten().chain([self.datum]));
         knots.sort_by(f64::total_cmp);

@@ -3,10 +3,12 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use super::{Fluid, FluidState, Plugin};
+use super::{Fluid, FluidState, Material, Plugin};
+use crate::analytic::contact::Solid;
 use crate::error::Error;
 use crate::text::short;
-use crate::units::{Sample, Value};
+use crate::units::{Sample, Value, ZERO_CELSIUS};
+use crate::vector3::{Vector3, add_scaled, dot, sub};
 
 /// What a case gave for one key.
 #[derive(Debug, Clone)]
@@ -15,6 +17,20 @@ pub(crate) enum Argument {
     Quantity(Value),
     Choice(&'static str),
     Fluid(Arc<Fluid>),
+    Material(Arc<Material>),
+    Point([Value; 3]),
+}
+
+impl Argument {
+    pub(super) fn values(&self) -> Vec<&Value> {
+        match self {
+            Self::Quantity(value) => vec![value],
+            Self::Fluid(fluid) => fluid.values().to_vec(),
+            Self::Material(material) => material.contact_values(),
+            Self::Point(point) => point.iter().collect(),
+            Self::Absent | Self::Choice(_) => Vec::new(),
+        }
+    }
 }
 
 /// A sample, and the temperature of what the surface faces there.
@@ -23,11 +39,13 @@ pub(crate) struct Conditions {
     pub sample: Sample,
     /// K
     pub ambient: f64,
+    /// On a face, for a source at a point: its normal, and how far off its plane that point may lie.
+    pub surface: (Vector3, f64),
 }
 
 impl From<Sample> for Conditions {
     fn from(sample: Sample) -> Self {
-        Self { sample, ambient: sample.temperature }
+        Self { sample, ambient: sample.temperature, surface: ([0.0; 3], 0.0) }
     }
 }
 
@@ -47,6 +65,8 @@ pub struct Inputs<'a> {
     plugin: &'a Plugin,
     arguments: &'a [Argument],
     conditions: Conditions,
+    /// Added to distances, to find the bounds of a concentrated source near the sample, m.
+    pub(super) blur: f64,
     pub(super) reads_temperature: Cell<bool>,
     /// The first input that broke its bound. It reads as NaN, and this error wins over the result.
     pub(super) fault: Cell<Option<Error>>,
@@ -66,6 +86,7 @@ impl<'a> Inputs<'a> {
             plugin,
             arguments,
             conditions,
+            blur: 0.0,
             reads_temperature: Cell::new(false),
             fault: Cell::new(None),
             workings,
@@ -136,6 +157,39 @@ impl<'a> Inputs<'a> {
         self.checked(fluid.at(&Sample { temperature, ..self.conditions.sample }), FluidState::INVALID)
     }
 
+    pub(super) fn solid(&self, key: &str) -> Result<Solid, String> {
+        let Argument::Material(material) = self.argument(key) else {
+            return Err(format!("`{key}` is needed for a contact"));
+        };
+        let unknown =
+            Solid { conductivity: f64::NAN, capacity: f64::NAN, compliance: f64::NAN, hardness: f64::NAN };
+        Ok(self.checked(material.in_contact(&self.conditions.sample), unknown))
+    }
+
+    /// From the point `key` to the sample, along the surface: a facet lies a little off the true one.
+    pub(super) fn offset_from(&self, key: &str) -> Vector3 {
+        let Argument::Point(point) = self.argument(key) else { return [f64::NAN; 3] };
+        let (sample, (normal, slack)) = (&self.conditions.sample, self.conditions.surface);
+        let offset = sub(
+            sample.position,
+            point.each_ref().map(|value| self.checked(value.at(sample).map(|dual| dual.value), f64::NAN)),
+        );
+        add_scaled(offset, -dot(offset, normal).clamp(-slack, slack), normal)
+    }
+
+    /// A source that falls with a distance must take it through here.
+    pub(super) fn blurred(&self, distance: f64) -> f64 {
+        (distance + self.blur).max(0.0)
+    }
+
+    /// Records a flash rise, and its sum with the bulk temperature.
+    pub(super) fn note_flash(&self, rise: f64) {
+        self.note(
+            "flash_degC",
+            self.conditions.sample.temperature - ZERO_CELSIUS + self.note("flash_rise_K", rise),
+        );
+    }
+
     /// In kelvin: the surface's for a film, the mean of both sides for a contact, and the mean over
     /// the sites for a total loss.
     pub fn temperature(&self) -> f64 {
@@ -152,7 +206,9 @@ impl<'a> Inputs<'a> {
     /// Records a number for the summary, and returns it. End its name with its SI unit: `torque_Nm`.
     pub fn note(&self, name: &'static str, value: f64) -> f64 {
         if let Some(workings) = &self.workings {
-            workings.borrow_mut().numbers.push((name, value));
+            let numbers = &mut workings.borrow_mut().numbers;
+            numbers.retain(|(earlier, _)| *earlier != name);
+            numbers.push((name, value));
         }
         value
     }

@@ -66,20 +66,23 @@ impl Law {
             Model { plugin, arguments, dependence: Dependence::default(), constant: None, origin };
         let mut dependence = Dependence::default();
         for argument in &model.arguments {
-            match argument {
-                Argument::Quantity(value) => dependence = dependence | value.dependence(),
-                Argument::Fluid(fluid) => {
-                    dependence = dependence | Dependence { temperature: false, ..fluid.dependence() }
-                }
-                _ => {}
-            }
+            let own =
+                argument.values().iter().fold(Dependence::default(), |all, value| all | value.dependence());
+            // A fluid's temperature counts only if the plug-in asks for the fluid.
+            dependence = dependence
+                | Dependence {
+                    temperature: own.temperature && !matches!(argument, Argument::Fluid(_)),
+                    ..own
+                };
         }
+        let concentrated = model.arguments.iter().any(|argument| matches!(argument, Argument::Point(_)));
         let room = Conditions::from(Sample { temperature: ZERO_CELSIUS + 20.0, ..Sample::default() });
         let inputs = Inputs::new(&model.plugin, &model.arguments, room, false);
         let trial = model.evaluate(&inputs, &room);
         // With varying inputs another branch of the formula may read the temperature later.
         let varying = dependence.any();
-        dependence.temperature |= inputs.reads_temperature.get() || varying;
+        dependence.temperature |= inputs.reads_temperature.get() || varying && !concentrated;
+        dependence.position |= concentrated;
         let value = if varying { None } else { Some(trial?) };
         (model.dependence, model.constant) = (dependence, value.filter(|_| !dependence.any()));
         Ok(Self::Model(model))
@@ -101,16 +104,47 @@ impl Law {
 
     /// The values that it is made of.
     pub fn values(&self) -> Vec<&Value> {
+        match self {
+            Self::Given(value) => vec![value],
+            Self::Model(model) => model.arguments.iter().flat_map(Argument::values).collect(),
+        }
+    }
+
+    /// The point that a concentrated source sits at.
+    pub fn centre(&self) -> Option<&[Value; 3]> {
+        let Self::Model(model) = self else { return None };
+        model
+            .arguments
+            .iter()
+            .find_map(|argument| if let Argument::Point(point) = argument { Some(point) } else { None })
+    }
+
+    /// The lowest and the highest that it can be in a box round the sample.
+    pub fn bounds(&self, conditions: &Conditions, within: [[f64; 3]; 2]) -> Result<[f64; 2]> {
         let model = match self {
-            Self::Given(value) => return vec![value],
+            Self::Given(value) => return Ok(value.bounds(&conditions.sample, within)),
             Self::Model(model) => model,
         };
-        let each = model.arguments.iter().flat_map(|argument| match argument {
-            Argument::Quantity(value) => vec![value],
-            Argument::Fluid(fluid) => fluid.values().to_vec(),
-            _ => Vec::new(),
-        });
-        each.collect()
+        let position = conditions.sample.position;
+        let reach = crate::vector3::norm(std::array::from_fn(|i| {
+            (position[i] - within[0][i]).max(within[1][i] - position[i])
+        }));
+        let mut range = [f64::INFINITY, f64::NEG_INFINITY];
+        // An input that varies in space is tried at each of its own bounds.
+        for (end, blur) in [reach, -reach].into_iter().enumerate() {
+            let at_bound = |argument: &Argument| match argument {
+                Argument::Quantity(value) if value.dependence().position => {
+                    Argument::Quantity(Value::constant(value.bounds(&conditions.sample, within)[end]))
+                }
+                other => other.clone(),
+            };
+            let arguments: Vec<Argument> = model.arguments.iter().map(at_bound).collect();
+            let mut inputs = Inputs::new(&model.plugin, &arguments, *conditions, false);
+            inputs.blur = blur;
+            let value = model.evaluate(&inputs, conditions).or_else(|_| model.value(*conditions))?;
+            range = [range[0].min(value), range[1].max(value)];
+        }
+        Ok(range)
     }
 
     /// Whether it is zero everywhere at `time`, whatever the temperature.

@@ -1,5 +1,6 @@
 //! Solids.
 
+use crate::analytic::contact::Solid;
 use crate::error::{Origin, Result};
 use crate::units::{Dependence, Sample, Value};
 use crate::vector3::{Vector3, basis, cross, dot, norm, scale};
@@ -16,6 +17,7 @@ pub(crate) struct Material {
     pub youngs_modulus: Option<Value>,
     pub poisson_ratio: Option<Value>,
     pub expansion: Option<Value>,
+    pub hardness: Option<Value>,
 }
 
 /// Taken up evenly between two temperatures, on top of the specific heat.
@@ -108,8 +110,8 @@ impl Material {
     /// The density and the specific heat.
     pub fn storage(&self) -> Result<[&Value; 2]> {
         let values = [
-            self.needs(&self.density, "density", "a transient")?,
-            self.needs(&self.specific_heat, "specific_heat", "a transient")?,
+            self.needs(&self.density, "density", "storing or carrying heat")?,
+            self.needs(&self.specific_heat, "specific_heat", "storing or carrying heat")?,
         ];
         let nonlinear =
             self.latent_heat.is_some() || values.iter().any(|value| value.dependence().temperature);
@@ -136,6 +138,31 @@ impl Material {
             self.needs(&self.poisson_ratio, "poisson_ratio", purpose)?,
             self.needs(&self.expansion, "expansion", purpose)?,
         ])
+    }
+
+    /// The values that a sliding contact reads.
+    pub fn contact_values(&self) -> Vec<&Value> {
+        let others =
+            [&self.density, &self.specific_heat, &self.youngs_modulus, &self.poisson_ratio, &self.hardness];
+        self.conductivity.iter().flat_map(Conductivity::values).chain(others.into_iter().flatten()).collect()
+    }
+
+    /// As one body of a sliding contact.
+    pub fn in_contact(&self, sample: &Sample) -> Result<Solid> {
+        let purpose = "a sliding contact";
+        let Conductivity::Isotropic(conductivity) =
+            self.needs(&self.conductivity, "conductivity", purpose)?
+        else {
+            return Err(self.origin.error(format!("{purpose} needs a single conductivity")));
+        };
+        let get = |value, key| Ok(Value::at(self.needs(value, key, purpose)?, sample)?.value);
+        Ok(Solid {
+            conductivity: conductivity.at(sample)?.value,
+            capacity: get(&self.density, "density")? * get(&self.specific_heat, "specific_heat")?,
+            compliance: (1.0 - get(&self.poisson_ratio, "poisson_ratio")?.powi(2))
+                / get(&self.youngs_modulus, "youngs_modulus")?,
+            hardness: if self.hardness.is_some() { get(&self.hardness, "hardness")? } else { f64::INFINITY },
+        })
     }
 
     pub fn conductivity(&self) -> Result<&Conductivity> {

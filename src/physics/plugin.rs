@@ -49,6 +49,8 @@ pub(crate) enum Takes {
     Quantity(Kind),
     Choice(Vec<&'static str>),
     Fluid,
+    Material,
+    Point,
     /// A site that gets a share of the loss, with its weight.
     Site(f64),
 }
@@ -147,6 +149,14 @@ impl Key {
         Self { default: Some(text), ..self.optional() }
     }
 
+    pub(super) fn material(name: &'static str, meaning: &'static str) -> Self {
+        Self::new(name, Takes::Material, meaning)
+    }
+
+    pub(super) fn point(name: &'static str, meaning: &'static str) -> Self {
+        Self::new(name, Takes::Point, meaning)
+    }
+
     pub(super) fn channel_supplies(self) -> Self {
         Self { inherits: true, ..self }
     }
@@ -158,6 +168,8 @@ impl Key {
             Takes::Quantity(kind) => kind.unit.into(),
             Takes::Choice(words) => words.join(", "),
             Takes::Fluid => "fluid".into(),
+            Takes::Material => "material".into(),
+            Takes::Point => "point".into(),
             Takes::Site(_) => "site".into(),
         }
     }

@@ -52,12 +52,12 @@ pub(super) fn attempt(plugin: Plugin, keys: &str, [temperature, ambient]: [f64; 
                 Argument::Choice(words.iter().find(|word| **word == text).expect("a known word"))
             }
             Takes::Fluid => Argument::Fluid(Arc::new(fluid(text))),
-            Takes::Site(_) => Argument::Absent,
+            Takes::Site(_) | Takes::Material | Takes::Point => Argument::Absent,
         })
     });
     let arguments = arguments.collect::<Result<_>>()?;
     let law = Law::model(Arc::new(plugin), arguments, origin)?;
-    let conditions = Conditions { sample: Sample { temperature, ..Sample::default() }, ambient };
+    let conditions = Conditions { ambient, ..Sample { temperature, ..Sample::default() }.into() };
     Ok(Trial {
         value: law.at(&conditions, false)?.value,
         workings: law.workings(conditions).expect("it is a model"),

@@ -1,6 +1,5 @@
 //! Thermal growth under the current field, solved only when something asks for it.
 
-use super::readings::interpolate;
 use crate::discretize::elastic::{Elasticity, Stress};
 use crate::discretize::{Space, State};
 use crate::error::{Error, Result};
@@ -10,7 +9,10 @@ use crate::model::{Expansion, Model, Stage};
 use crate::vector3::Vector3;
 
 pub(super) struct Growth<'a> {
+    space: &'a Space<'a>,
     model: &'a Model,
+    /// The current field at the mesh's nodes, once it is solved for.
+    rises: Vec<f64>,
     elasticity: Elasticity<'a>,
     /// From the first solve on.
     solver: Option<(Matrix, LocalSolver)>,
@@ -21,7 +23,9 @@ pub(super) struct Growth<'a> {
 impl<'a> Growth<'a> {
     pub fn new(space: &'a Space, stage: &'a Stage, expansion: &'a Expansion) -> Self {
         Self {
+            space,
             model: space.model,
+            rises: Vec::new(),
             elasticity: Elasticity::new(space, stage, expansion),
             solver: None,
             displacements: None,
@@ -33,6 +37,8 @@ impl<'a> Growth<'a> {
     }
 
     fn solve(&mut self, state: &State) -> Result<Vec<Vector3>> {
+        self.rises = self.space.at_nodes(state.rise)?.into_owned();
+        let state = &State { rise: &self.rises, ..*state };
         let (elasticity, settings) = (&self.elasticity, self.model.solver);
         let assembles = self.solver.is_none() || elasticity.stiffness_varies();
         let (matrix, solver) = self.solver.get_or_insert_with(|| {
@@ -59,12 +65,17 @@ impl<'a> Growth<'a> {
         Ok(elasticity.displacements(&solution))
     }
 
-    fn solved(&mut self, state: &State) -> Result<(&Elasticity<'a>, &[Vector3])> {
+    /// With the state at the mesh's nodes.
+    fn solved(&mut self, state: &State) -> Result<(&Elasticity<'a>, State<'_>, &[Vector3])> {
         let displacements = match self.displacements.take() {
             Some(known) => known,
             None => self.solve(state)?,
         };
-        Ok((&self.elasticity, self.displacements.insert(displacements)))
+        Ok((
+            &self.elasticity,
+            State { rise: &self.rises, ..*state },
+            self.displacements.insert(displacements),
+        ))
     }
 
     pub fn linear_iterations(&self) -> usize {
@@ -74,8 +85,8 @@ impl<'a> Growth<'a> {
     pub fn probe_displacements(&mut self, state: &State) -> Result<Vec<Vector3>> {
         let model = self.model;
         let at_probe = |probe: &crate::model::Probe| {
-            let (_, moved) = self.solved(state)?;
-            Ok([0, 1, 2].map(|axis| interpolate(model, probe.location, |node| moved[node][axis])))
+            let (.., moved) = self.solved(state)?;
+            Ok([0, 1, 2].map(|axis| model.mesh.interpolate(probe.location, |node| moved[node][axis])))
         };
         model.probes.iter().map(at_probe).collect()
     }
@@ -93,11 +104,11 @@ impl<'a> Growth<'a> {
                     .filter(|(_, probe)| model.part_of[probe.location.cell] as usize == part)
             };
             if inside().next().is_some() {
-                let (elasticity, moved) = self.solved(state)?;
-                let nodal = elasticity.stresses(state, moved, model.part_cells(part))?;
+                let (elasticity, state, moved) = self.solved(state)?;
+                let nodal = elasticity.stresses(&state, moved, model.part_cells(part))?;
                 inside().for_each(|(index, probe)| {
                     stresses[index] = Stress(std::array::from_fn(|k| {
-                        interpolate(model, probe.location, |node| nodal[node].0[k])
+                        model.mesh.interpolate(probe.location, |node| nodal[node].0[k])
                     }))
                 });
             }
@@ -108,10 +119,10 @@ impl<'a> Growth<'a> {
     /// Each node's displacement and von Mises stress. A node between parts shows the larger stress.
     pub fn field(&mut self, state: &State) -> Result<(Vec<Vector3>, Vec<f64>)> {
         let model = self.model;
-        let (elasticity, moved) = self.solved(state)?;
+        let (elasticity, state, moved) = self.solved(state)?;
         let mut largest = vec![0.0; moved.len()];
         for part in 0..model.parts.len() {
-            let nodal = elasticity.stresses(state, moved, model.part_cells(part))?;
+            let nodal = elasticity.stresses(&state, moved, model.part_cells(part))?;
             largest
                 .iter_mut()
                 .zip(nodal)

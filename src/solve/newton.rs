@@ -3,7 +3,7 @@
 use crate::discretize::{Evaluation, Jacobian, State, System};
 use crate::error::{Error, ErrorKind, Result};
 use crate::linalg::vector::{self, norm1, sum_blocks, sum_pairs};
-use crate::linalg::{LinearMethod, LinearSolver, LocalSolver, Operator, Unsolved};
+use crate::linalg::{LinearSolver, LocalSolver, Operator, Structure, Unsolved};
 use crate::text::short;
 use crate::units::ZERO_CELSIUS;
 
@@ -58,20 +58,37 @@ struct Imbalance {
 
 impl<'s> Newton<'s> {
     pub fn new(system: &'s System, rise: &[f64]) -> Self {
-        Self::holding(system, system.fixed(), system.space.model.solver.linear, rise)
+        Self::holding(system, system.fixed(), system.space.structure(), rise)
     }
 
-    /// One that solves only for the few unknowns that store no heat, if there are any.
+    /// One that solves only for the unknowns that store no heat, if there are any.
     pub fn for_massless(system: &'s System, rise: &[f64]) -> Option<Self> {
-        Some(Self::holding(system, system.sluggish()?, LinearMethod::Direct, rise))
+        let (held, space) = (system.sluggish()?, system.space);
+        // With finite elements only nodes and channels are left, which multigrid would pass on unchanged.
+        let border = if space.model.volumes.is_some() {
+            space.size - space.model.positions().len()
+        } else {
+            space.size
+        };
+        Some(Self::holding(
+            system,
+            held,
+            Structure {
+                size: space.size,
+                border,
+                dimension: space.model.mesh.dimension,
+                ..Structure::default()
+            },
+            rise,
+        ))
     }
 
-    fn holding(system: &'s System, held: &'s [u32], method: LinearMethod, rise: &[f64]) -> Self {
+    fn holding(system: &'s System, held: &'s [u32], structure: Structure, rise: &[f64]) -> Self {
         let space = system.space;
         Self {
             system,
             held,
-            solver: Box::new(LocalSolver::new(method, space.structure())),
+            solver: Box::new(LocalSolver::new(space.model.solver.linear, structure)),
             jacobian: None,
             diagonal: Vec::new(),
             rise: rise.to_vec(),

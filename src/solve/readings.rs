@@ -3,7 +3,6 @@
 use rayon::prelude::*;
 
 use crate::discretize::{Extent, Space};
-use crate::mesh::Location;
 use crate::model::Model;
 
 /// In kelvin. The extremes are those of the nodes.
@@ -55,16 +54,6 @@ impl Statistics {
     }
 }
 
-/// A nodal field at a point of a cell.
-pub(super) fn interpolate(model: &Model, location: Location, field: impl Fn(usize) -> f64) -> f64 {
-    let basis = model.mesh.kinds[location.cell].element().basis(location.at);
-    model.mesh.cells[location.cell]
-        .iter()
-        .zip(basis.values())
-        .map(|(&node, weight)| weight * field(node as usize))
-        .sum()
-}
-
 impl Readings {
     pub(super) fn new(space: &Space, rise: &[f64]) -> Self {
         let model = space.model;
@@ -89,10 +78,7 @@ impl Readings {
                 max: parts.iter().map(|part| part.max).fold(f64::NEG_INFINITY, f64::max),
             }
         };
-        let probes = model
-            .probes
-            .iter()
-            .map(|probe| space.datum + interpolate(model, probe.location, |node| rise[node]));
+        let probes = model.probes.iter().map(|probe| space.datum + space.at_probe(probe, rise));
         let outlets = space.passages.iter().map(|passage| space.datum + rise[passage.outlet()]).collect();
         Self { model: whole, parts, probes: probes.collect(), nodes, outlets, displacements: Vec::new() }
     }

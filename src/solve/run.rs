@@ -10,8 +10,8 @@ use super::scheme::Stepper;
 use super::steady;
 use super::stops::stops;
 use super::transient::Clock;
-use crate::discretize::{Account, Flows, Space, State, System};
-use crate::error::{ErrorKind, Result};
+use crate::discretize::{Account, Flows, Space, State, System, inflow};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Frames, Model, Transient};
 use crate::physics::Workings;
 use crate::text::short;
@@ -89,16 +89,19 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
     };
     for stage in &model.stages {
         run.growth = model.expansion.as_ref().map(|expansion| Growth::new(&space, stage, expansion));
-        let solved = System::new(&space, stage).and_then(|system| {
-            tracing::info!(
-                "assembled {}",
-                stage.name.as_ref().map_or("the system".into(), |name| format!("the stage `{name}`"))
-            );
-            match stage.analysis.transient() {
-                Some(transient) => run.transient(&system, transient),
-                None => run.steady(&system),
-            }
-        });
+        let end = run.time + stage.analysis.transient().map_or(0.0, |transient| transient.duration);
+        let solved = inflow::check(model, stage, run.time, end)
+            .and_then(|()| System::new(&space, stage))
+            .and_then(|system| {
+                tracing::info!(
+                    "assembled {}",
+                    stage.name.as_ref().map_or("the system".into(), |name| format!("the stage `{name}`"))
+                );
+                match stage.analysis.transient() {
+                    Some(transient) => run.transient(&system, transient),
+                    None => run.steady(&system),
+                }
+            });
         solved.map_err(|error| match &stage.name {
             Some(name) => error.within(format!("in the stage `{name}`")),
             None => error,
@@ -172,11 +175,8 @@ impl Run<'_> {
 
     fn transient(&mut self, system: &System, transient: &Transient) -> Result<()> {
         let (model, start) = (self.space.model, self.time);
-        let mut clock = Clock::new(
-            transient,
-            start,
-            stops(system.stage, &model.output.frames, start, start + transient.duration)?,
-        );
+        let mut clock =
+            Clock::new(transient, start, stops(model, system.stage, start, start + transient.duration)?);
         let load_time = start + clock.nudge();
         system.check_held(load_time)?;
         let mut first_enthalpy = Vec::new();
@@ -259,16 +259,24 @@ impl Run<'_> {
         }
         let Statistics { min, max, .. } = readings.model;
         self.extremes = [self.extremes[0].min(min), self.extremes[1].max(max)];
+        if readings.parts.iter().map(|part| &part.mean).chain(&readings.nodes).any(|&kelvin| kelvin < -1e-6) {
+            let message = format!("the temperature falls below absolute zero at t = {} s", short(self.time));
+            return Err(Error::no_convergence(message)
+                .help("a source takes out more heat than there is: check the signs of the sources"));
+        }
         if max > IMPLAUSIBLE || min < 0.0 {
             let celsius = short(if min < 0.0 { min } else { max } - ZERO_CELSIUS);
             self.warnings.add_once(
                 "implausible",
-                format!("the temperature reaches {celsius} °C: check the mesh's unit and the sources"),
+                format!("the temperature reaches {celsius} °C: check the units of the sizes and the sources"),
             );
         }
         self.watches
             .iter_mut()
             .for_each(|watch| watch.observe(self.time, self.space.datum, &self.rise, smooth));
+        for Account { name, .. } in system.unresolved_sources() {
+            self.warnings.add(format!("the source `{name}` is smaller than the cells: all its power is delivered, but its peak temperature is not resolved"));
+        }
         let workings = system.workings(&system.state(load_time, &self.rise));
         for (account, worked) in &workings {
             let Account { section, name } = &system.accounts[*account];

@@ -114,9 +114,9 @@ impl<'s> Stepper<'s> {
     pub fn restart(&mut self, time: f64) -> Result<()> {
         self.return_to_accepted();
         self.settle(time)?;
-        if let Some(settler) = &self.settler {
-            let (border, settled) = (self.newton.system.space.model.mesh.points.len(), settler.rise());
-            self.rise[border..].copy_from_slice(&settled[border..]);
+        if let Some(sluggish) = self.newton.system.sluggish() {
+            let before = std::mem::replace(&mut self.rise, self.newton.rise().to_vec());
+            sluggish.iter().for_each(|&i| self.rise[i as usize] = before[i as usize]);
         }
         vector::update(&mut self.rate, |i, _| -self.newton.evaluation.outflow[i]);
         self.previous = None;

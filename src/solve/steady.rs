@@ -34,7 +34,7 @@ pub(super) fn solve(newton: &mut Newton, time: f64) -> Result<()> {
         None => first
             .within("no steady state was found")
             .help("a source that grows with T faster than its heat can leave is a thermal runaway: a transient shows when it starts")
-            .help("otherwise give `initial` as a first guess near the answer, and keep each value in range at every temperature"),
+            .help("otherwise give `initial` as a first guess near the answer, keep each value in range at every temperature, and give a jump in T a width, with a table"),
     })
 }
 

@@ -1,8 +1,9 @@
 //! The times at which a step has to end.
 
 use crate::error::Result;
-use crate::model::{Frames, Stage};
+use crate::model::{Frames, Model, Stage};
 use crate::units::Variable;
+use crate::vector3::{bounding_box, combine};
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Stop {
@@ -17,16 +18,26 @@ pub(super) struct Stop {
 pub(super) const RESOLUTION: f64 = 1e-12;
 
 /// Every corner of a load and every output time after `start`, in order. The last stop is `end`.
-pub(super) fn stops(stage: &Stage, frames: &Frames, start: f64, end: f64) -> Result<Vec<Stop>> {
+pub(super) fn stops(model: &Model, stage: &Stage, start: f64, end: f64) -> Result<Vec<Stop>> {
+    let (frames, [low, high]) = (&model.output.frames, bounding_box(&model.mesh.points));
+    // A source that travels could cross the whole body between two steps, unless one ends while it is there.
+    let places = [0.02, 0.3, 0.7, 0.98].map(|share| combine(&[1.0 - share, share], &[low, high]));
     let close = RESOLUTION * end;
     let mut stops = vec![Stop { time: end, jumps: true, frame: *frames == Frames::Automatic }];
     for value in stage.values().into_iter().filter(|value| value.dependence().time) {
-        let corners = value.corners(Variable::Time, start, end)?;
+        let corners = value.corners(Variable::Time, start, end, &places)?;
         stops.extend(corners.into_iter().map(|corner| Stop {
             time: corner.at,
             jumps: corner.jumps,
             frame: false,
         }));
+    }
+    for centre in stage.sources.iter().filter(|source| source.active).filter_map(|source| source.law.centre())
+    {
+        let passages = places.iter().flat_map(|place| {
+            centre.iter().zip(place).flat_map(|(value, &level)| value.passages(level, start, end))
+        });
+        stops.extend(passages.map(|time| Stop { time, jumps: false, frame: false }));
     }
     if let Frames::At(times) = frames {
         stops.extend(times.iter().map(|&time| Stop { time, jumps: false, frame: true }));

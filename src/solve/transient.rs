@@ -13,6 +13,8 @@ const MOST_STEPS: usize = 10_000_000;
 /// Failures of Newton's method that one stage may have, before it counts as stuck.
 const MOST_FAILURES: usize = 2000;
 
+const MOST_FORCED: usize = 50;
+
 /// An accepted step.
 pub(super) struct Accepted {
     pub time: f64,
@@ -34,6 +36,8 @@ pub(super) struct Clock<'a> {
     accepted: usize,
     pub rejected: usize,
     failures: usize,
+    /// Steps in a row that were accepted only because none could be shorter.
+    forced: usize,
 }
 
 impl<'a> Clock<'a> {
@@ -49,6 +53,7 @@ impl<'a> Clock<'a> {
             accepted: 0,
             rejected: 0,
             failures: 0,
+            forced: 0,
         }
     }
 
@@ -121,7 +126,14 @@ impl<'a> Clock<'a> {
                     return Ok(Some(step));
                 };
                 let factor = 0.85 * (tolerance / error).powf(1.0 / scheme.error_order());
+                // What dies away faster than the clock can tell, a stable scheme may step over. A runaway goes on.
+                let shortest = 4.0 * RESOLUTION * self.end;
+                if error > tolerance && span.length <= 1.01 * shortest && self.forced < MOST_FORCED {
+                    (self.wanted, self.forced) = (shortest, self.forced + 1);
+                    return Ok(Some(step));
+                }
                 if error <= tolerance {
+                    self.forced = 0;
                     // A step that a stop cut short says little of a longer one, and an unchanged step keeps its matrix.
                     let next = (factor * span.length)
                         .min((5.0 * span.length).max(self.wanted))
@@ -131,7 +143,11 @@ impl<'a> Clock<'a> {
                     }
                     return Ok(Some(step));
                 }
-                self.wanted = factor.clamp(0.05, 0.7) * span.length;
+                self.wanted = if span.length > 1.01 * shortest {
+                    (factor.clamp(0.05, 0.7) * span.length).max(shortest)
+                } else {
+                    0.0
+                };
                 let place = stepper.newton.system.space.describe(unknown);
                 Error::no_convergence(format!(
                     "the temperature runs away {place}: it changes faster than the shortest step can follow"

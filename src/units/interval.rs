@@ -98,11 +98,22 @@ impl Interval {
     }
 }
 
-/// Bounds of an expression of one variable while that stays in `range`.
-fn bounds(expression: &Expression, range: Interval) -> Interval {
+/// The lowest and the highest value within a box, at the time and the temperature of `sample`.
+pub(super) fn over_box(expression: &Expression, sample: &Sample, [low, high]: [[f64; 3]; 2]) -> [f64; 2] {
+    let range = |variable| match variable {
+        Variable::Position(axis) => Interval { low: low[axis], high: high[axis] },
+        Variable::Time => Interval::hull(&[sample.time]),
+        Variable::Temperature => Interval::hull(&[sample.temperature]),
+    };
+    let Interval { low, high } = bounds(expression, &range);
+    [low, high]
+}
+
+/// Bounds of an expression while each variable stays in its `range`.
+fn bounds(expression: &Expression, range: &impl Fn(Variable) -> Interval) -> Interval {
     match expression {
         Expression::Constant(value) => Interval::hull(&[*value]),
-        Expression::Variable(_) => range,
+        Expression::Variable(variable) => range(*variable),
         Expression::Unary(operator, a) => bounds(a, range).unary(*operator),
         Expression::Binary(operator, [a, b]) => bounds(a, range).binary(*operator, bounds(b, range)),
         Expression::If([condition, yes, no]) => match bounds(condition, range) {
@@ -114,25 +125,27 @@ fn bounds(expression: &Expression, range: Interval) -> Interval {
             }
         },
         Expression::Polynomial(coefficients) => {
-            let celsius = range.map(|kelvin| kelvin - super::ZERO_CELSIUS);
+            let celsius = range(Variable::Temperature).map(|kelvin| kelvin - super::ZERO_CELSIUS);
             coefficients
                 .iter()
                 .rev()
                 .fold(Interval::hull(&[0.0]), |sum, c| sum.binary(Binary::Multiply, celsius).map(|x| x + c))
         }
-        Expression::Table(table, _) => {
+        Expression::Table(table, variable) => {
+            let range = range(*variable);
             let (low, high) = table.extremes(range.low, range.high);
             Interval { low, high }
         }
     }
 }
 
-/// Where `a - b`, a function of `variable` alone, changes sign between `from` and `to`.
+/// Where `a - b`, as a function of `variable` at `position`, changes sign between `from` and `to`.
 /// `None` where it changes too often to list.
 pub(super) fn crossings(
     a: &Expression,
     b: &Expression,
     variable: Variable,
+    position: [f64; 3],
     from: f64,
     to: f64,
 ) -> Option<Vec<f64>> {
@@ -141,20 +154,23 @@ pub(super) fn crossings(
     let finest = (to - from) * 1e-6;
     let sign = |at: f64| {
         let sample = match variable {
-            Variable::Temperature => Sample { temperature: at, ..Sample::default() },
-            _ => Sample { time: at, ..Sample::default() },
+            Variable::Temperature => Sample { temperature: at, position, ..Sample::default() },
+            _ => Sample { time: at, position, ..Sample::default() },
         };
         a.at(&sample).value.partial_cmp(&b.at(&sample).value)
     };
     let (mut found, mut open) = (Vec::new(), vec![Interval { low: from, high: to }]);
     for _ in 0..MOST_BOXES {
         let Some(range @ Interval { low, high }) = open.pop() else { return Some(found) };
-        let difference = bounds(a, range).binary(Binary::Subtract, bounds(b, range));
-        if !difference.holds_zero() || difference.low == difference.high {
+        let ranges =
+            |own| if let Variable::Position(axis) = own { Interval::hull(&[position[axis]]) } else { range };
+        let difference = bounds(a, &ranges).binary(Binary::Subtract, bounds(b, &ranges));
+        // Bounds are rounded otherwise than values, so a change of sign overrules them.
+        let changes = sign(low) != sign(high);
+        if !changes && (!difference.holds_zero() || difference.low == difference.high) {
             continue;
         }
         let middle = 0.5 * (low + high);
-        let changes = sign(low) != sign(high);
         if middle <= low || middle >= high || high - low < finest * 1e-10 {
             found.extend(changes.then_some(high));
         } else if high - low > finest || changes {

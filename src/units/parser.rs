@@ -233,7 +233,7 @@ impl<'a> Parser<'a> {
 
     fn name(&mut self, name: &str) -> Result<Typed> {
         let value = match (self.scope.get(name), Variable::named(name)) {
-            (Some(Some(value)), _) => value.clone(),
+            (Some(Some(value)), _) => value.named(),
             (Some(None), _) => {
                 let error = self.place(self.next).error(format!("the parameter `{name}` depends on itself"));
                 return Err(error.help("give one parameter of the circle a value of its own"));

@@ -79,7 +79,10 @@ fn looks_numeric(cell: &str) -> bool {
 /// The index of the header: the last row of two cells or more above the first row of numbers.
 fn header_row(rows: &[Row]) -> Option<usize> {
     let is_data = |row: &Row| {
-        row.cells.len() > 1 && row.cells.iter().find(|c| !c.is_empty()).is_some_and(|c| looks_numeric(c))
+        row.cells
+            .iter()
+            .find_map(|cell| cell.split(' ').find(|word| !word.is_empty()))
+            .is_some_and(looks_numeric)
     };
     let header = rows
         .windows(2)

@@ -62,9 +62,11 @@ struct Scale {
     kelvin: bool,
     /// A single number in degC or degF.
     literal: bool,
+    /// That number stands here, and not in a parameter, which may well be an absolute temperature.
+    written: bool,
 }
 
-const UNKNOWN_SCALE: Scale = Scale { points: f64::NAN, kelvin: true, literal: false };
+const UNKNOWN_SCALE: Scale = Scale { points: f64::NAN, kelvin: true, literal: false, written: false };
 const DIFFERENCE_HELP: &str =
     "degC and degF alone are points on a scale: write a difference in K, as in `20 degC + 5 K`";
 
@@ -79,7 +81,8 @@ impl Typed {
 
     pub fn quantity(number: f64, unit: Unit) -> Self {
         let point = unit.offset != 0.0;
-        let scale = Scale { points: f64::from(u8::from(point)), kelvin: !point, literal: point };
+        let scale =
+            Scale { points: f64::from(u8::from(point)), kelvin: !point, literal: point, written: point };
         Self::leaf(Expression::Constant(unit.to_si(number)), unit.dimension, scale)
     }
 
@@ -136,6 +139,11 @@ impl Typed {
         }
     }
 
+    /// As an expression sees it under a parameter's name.
+    pub(super) fn named(&self) -> Self {
+        Self { scale: Scale { written: false, ..self.scale }, ..self.clone() }
+    }
+
     pub fn is_bare(&self) -> bool {
         self.bare
     }
@@ -180,6 +188,10 @@ impl Typed {
             ))
             .help("inside an expression every number needs its own unit, a 0 too"));
         }
+        if self.dimension == Dimension::TIME.pow(-1.0) && self.dimension.angle != other.dimension.angle {
+            return Err(Error::input("one side counts radians, and the other could count turns")
+                .help("give both in rpm or rad/s"));
+        }
         Ok(if self.dimension.angle == 0.0 { other.dimension } else { self.dimension })
     }
 
@@ -217,7 +229,7 @@ impl Typed {
     fn scale_with(&self, operator: Binary, other: &Self) -> Result<Scale> {
         let (a, b) = (self.scale, other.scale);
         let is_temperature = |value: &Self| value.dimension == Dimension::TEMPERATURE;
-        let sum = |points| Scale { points, kelvin: a.kelvin || b.kelvin, literal: false };
+        let sum = |points| Scale { points, kelvin: a.kelvin || b.kelvin, ..Scale::default() };
         let scaled = |scale: Scale, factor: Option<f64>| match factor {
             None if scale.literal => {
                 Err(Error::input("a point on a temperature scale cannot be scaled").help(DIFFERENCE_HELP))
@@ -226,7 +238,20 @@ impl Typed {
             _ => Ok(Scale { points: scale.points * factor.unwrap_or(f64::NAN), literal: false, ..scale }),
         };
         let is_plain = |value: &Self| value.dimension == Dimension::NONE;
+        // As a factor it would count as 273 K more than is meant. A ratio of two points is sound.
+        let is_factor = |own: &Self, rest: &Self| {
+            own.scale.literal
+                && own.scale.written
+                && !is_plain(rest)
+                && !(is_temperature(rest) && operator == Binary::Divide)
+        };
+        let is_divisor = operator == Binary::Divide && b.literal && b.written && is_plain(self);
         match operator {
+            Binary::Multiply | Binary::Divide
+                if is_factor(self, other) || is_factor(other, self) || is_divisor =>
+            {
+                Err(Error::input("a point on a temperature scale cannot be a factor").help(DIFFERENCE_HELP))
+            }
             Binary::Add => Ok(sum(a.points + b.points)),
             Binary::Subtract => Ok(sum(a.points - b.points)),
             Binary::Min | Binary::Max => Ok(sum(if a.points == b.points { a.points } else { f64::NAN })),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::expression::{Binary, Dependence, Dual, Expression, Sample, Unary, Variable};
-use super::interval::crossings;
+use super::interval::{crossings, over_box};
 use super::symbols::ZERO_CELSIUS;
 use crate::error::{Error, ErrorKind, Origin, Result};
 use crate::text::short;
@@ -112,6 +112,11 @@ impl Value {
         }
     }
 
+    /// The lowest and the highest that it can be within a box.
+    pub fn bounds(&self, sample: &Sample, within: [[f64; 3]; 2]) -> [f64; 2] {
+        over_box(&self.expression, sample, within)
+    }
+
     #[cold]
     fn fault(&self, number: f64, sample: &Sample) -> Error {
         let [x, y, z] = sample.position.map(short);
@@ -150,11 +155,24 @@ impl Value {
         origin.error(format!("`{name}` {rule}, but is {}{place}", amount.trim_end())).help(help)
     }
 
+    /// The times from `from` to `to` at which it passes `level`.
+    pub fn passages(&self, level: f64, from: f64, to: f64) -> Vec<f64> {
+        crossings(&self.expression, &Expression::Constant(level), Variable::Time, [0.0; 3], from, to)
+            .unwrap_or_default()
+    }
+
     /// The corners in time or temperature from `from` to `to`, in no order: table rows, switches of
-    /// `if`, `abs`, `min` and `max`, and the zeros under a power, where a bell curve peaks.
-    pub fn corners(&self, variable: Variable, from: f64, to: f64) -> Result<Vec<Corner>> {
+    /// `if`, `abs`, `min` and `max`, and the zeros under a power, where a bell curve peaks. A switch that
+    /// travels counts when it passes one of `places`.
+    pub fn corners(
+        &self,
+        variable: Variable,
+        from: f64,
+        to: f64,
+        places: &[[f64; 3]],
+    ) -> Result<Vec<Corner>> {
         let mut corners = Vec::new();
-        collect_corners(&self.expression, variable, (from, to), &mut corners).ok_or_else(|| {
+        collect_corners(&self.expression, variable, (from, to), places, &mut corners).ok_or_else(|| {
             let message = format!("`{}` switches too often to follow", self.label.name);
             self.origin().error(message).help("give its mean over a cycle instead")
         })?;
@@ -166,6 +184,7 @@ fn collect_corners(
     expression: &Expression,
     variable: Variable,
     range: (f64, f64),
+    places: &[[f64; 3]],
     corners: &mut Vec<Corner>,
 ) -> Option<()> {
     const MOST_CORNERS: usize = 5_000_000;
@@ -185,11 +204,18 @@ fn collect_corners(
         Expression::Binary(operator, [a, b]) if operator.compares() => Some((&**a, &**b, true)),
         _ => None,
     };
-    if let Some((a, b, jumps)) = switch
-        && a.dependence() | b.dependence() == variable.dependence()
-    {
-        corners
-            .extend(crossings(a, b, variable, range.0, range.1)?.into_iter().map(|at| Corner { at, jumps }));
+    if let Some((a, b, jumps)) = switch {
+        let dependence = a.dependence() | b.dependence();
+        let places = if dependence.position { places } else { &[[0.0; 3]] };
+        for &place in
+            places.iter().filter(|_| Dependence { position: false, ..dependence } == variable.dependence())
+        {
+            let found = crossings(a, b, variable, place, range.0, range.1)?;
+            corners.extend(found.into_iter().map(|at| Corner { at, jumps: jumps && !dependence.position }));
+        }
     }
-    expression.operands().iter().try_for_each(|operand| collect_corners(operand, variable, range, corners))
+    expression
+        .operands()
+        .iter()
+        .try_for_each(|operand| collect_corners(operand, variable, range, places, corners))
 }

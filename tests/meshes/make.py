@@ -3,7 +3,7 @@
 
 import gzip
 from contextlib import contextmanager
-from math import pi, sqrt
+from math import pi
 from pathlib import Path
 
 import gmsh
@@ -138,18 +138,3 @@ for name in "assembly_fused", "assembly_apart":
             groups(2, sole=[f for f in faces(cover, flat) if f in on_top])
         mesh.generate(3)
         save(name)
-
-# NAFEMS LE11, in m; the cells are four times smaller at the point A.
-with session(MeshSizeMax=0.05, ElementOrder=2):
-    outline = [(1, 0), (1.4, 0), (sqrt(1.47), 0.7), (1, 1.39), (1, 1.79), (sqrt(0.5), 1.79)]
-    points = [occ.addPoint(r, z, 0) for r, z in [*outline, (sqrt(0.5), sqrt(0.5))]]
-    centre = occ.addPoint(0, 0, 0)
-    edges = [
-        occ.addCircleArc(a, centre, b) if index in (1, 6) else occ.addLine(a, b)
-        for index, (a, b) in enumerate(zip(points, points[1:] + points[:1], strict=True))
-    ]
-    groups(2, body=[occ.addPlaneSurface([occ.addCurveLoop(edges)])])
-    groups(1, foot=edges[:1], head=edges[4:5], skin=edges)
-    mesh.setSize([(0, points[0])], 0.0125)
-    mesh.generate(2)
-    save("le11")

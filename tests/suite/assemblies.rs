@@ -40,11 +40,11 @@ fn a_field_that_slopes_across_and_along_a_flat_joint_passes_exactly() {
             ("conductance: 2e5", 0.5),
             ("conductance: 1000", 100.0),
         ] {
-            for order in [1, 2] {
+            for solver in ["order: 1", "order: 2"] {
                 let rest = format!(
                     "sources: {{a_left: {{flux: 1e5}}, a_back: {{flux: 5e4}}, a_front: {{flux: -5e4}}, b_back: {{flux: 2e5}}, b_front: {{flux: -2e5}}}}
                      boundaries: {{b_right: {{temperature: 0 degC + 1 K/mm * y}}}}
-                     solver: {{order: {order}}}"
+                     solver: {{{solver}}}"
                 );
                 bench
                     .solve(&joined(contact, &rest))
@@ -56,6 +56,20 @@ fn a_field_that_slopes_across_and_along_a_flat_joint_passes_exactly() {
                     .near("contacts.joint.paired.1", 1.0, 1e-10);
             }
         }
+    }
+}
+
+#[test]
+fn so_it_does_between_finite_volumes() {
+    for (contact, jump) in [("tied: true", 0.0), ("conductance: 1000", 100.0)] {
+        let rest = "sources: {a_left: {flux: 1e5}, a_back: {flux: 5e4}, a_front: {flux: -5e4}, b_back: {flux: 2e5}, b_front: {flux: -2e5}}
+                    boundaries: {b_right: {temperature: 0 degC + 1 K/mm * y}}
+                    solver: {method: fvm}
+                    probes: {a: [19 mm, 1 mm, 2 mm], b: [21 mm, 9 mm, 7 mm]}";
+        pair(3, [true, false], 20.0)
+            .solve(&joined(contact, rest))
+            .probe("a", 8.0 + jump, 1e-8)
+            .probe("b", 13.5, 1e-8);
     }
 }
 
@@ -76,6 +90,13 @@ fn heat_released_in_a_joint_divides_by_the_resistances() {
             .near("groups.a_right.mean_degC", hot, 1e-8)
             .near("boundaries.a_left.heat_W", -hot / 4.0, 1e-8);
     }
+}
+
+#[test]
+fn two_stiff_contacts_side_by_side_add_up() {
+    let rest = "sources: {a_left: {power: 10 W}}\nboundaries: {b_right: {temperature: 0 degC}}";
+    let yaml = joined("conductance: 5e5}, twin: {between: [a_right, b_left], conductance: 5e5", rest);
+    pair(3, [true, false], 20.0).solve(&yaml).near("groups.a_right.mean_degC", 5.1, 1e-8);
 }
 
 #[test]

@@ -16,19 +16,6 @@ fn pipe(rest: &str) -> (Bench, String) {
 }
 
 #[test]
-fn fluid_warms_along_a_wall_of_constant_temperature() {
-    let (bench, yaml) = pipe(&format!(
-        "channels: {{all: {{{FLUID}, flow: 0.05 kg/s, inlet: 20 degC, path: [[0, 0], [0, 2]]}}}}
-         boundaries: {{left: {{temperature: 80 degC}}, film: {{at: left, convection: {{coefficient: 3000, to: all}}}}}}"
-    ));
-    bench.solve(&yaml).near("channels.all.outlet_degC", 55.6519, 0.06).near(
-        "channels.all.heat_W",
-        7451.26,
-        7.5,
-    );
-}
-
-#[test]
 fn a_duct_model_takes_its_flow_from_the_channel() {
     // Re = 4 ṁ / (π d μ)
     let (bench, yaml) = pipe(&format!(

@@ -12,23 +12,6 @@ fn moved(solved: &Solved, probe: &str, expected: [f64; 3], tolerance: f64) {
 }
 
 #[test]
-fn nafems_le11() {
-    // T = r + z solves the conduction problem with this sink.
-    Bench::stored("le11", "unit: m, geometry: axisymmetric")
-        .solve(
-            "materials: {m: {conductivity: 1, youngs_modulus: 210 GPa, poisson_ratio: 0.3, expansion: 2.3e-4}}
-             parts: {body: m}
-             sources: {body: {power_density: -1 W/m^2 / x}}
-             boundaries: {skin: {temperature: 0 degC + 1 K/m * (x + y)}}
-             expansion: {reference: 0 degC, supports: {foot: [y], head: normal}}
-             probes: {A: [1, 0]}",
-        )
-        .near("probes.A.stress_Pa.1", -105.7e6, 1.06e6)
-        .near("probes.A.stress_Pa.2", 55.7e6, 1e6)
-        .near("probes.A.displacement_m.0", 0.646239e-3, 0.65e-6);
-}
-
-#[test]
 fn a_free_body_of_any_cells_grows_about_its_centroid_without_stress() {
     for order in ["linear", "serendipity", "complete"] {
         for (shape, keys, height) in

@@ -2,15 +2,17 @@
 
 mod acceptance;
 mod assemblies;
-mod benchmarks;
+
 mod channels;
-mod convergence;
 mod elements;
 mod examples;
 mod expansion;
+mod friction;
+#[path = "../../src/verify/grid.rs"]
 mod grid;
 mod harness;
 mod library;
+mod methods;
 mod multigrid;
 mod networks;
 mod nonlinear;

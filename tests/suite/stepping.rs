@@ -73,6 +73,52 @@ fn no_pulse_is_missed_however_it_is_written() {
 }
 
 #[test]
+fn every_one_of_many_pulses_is_found_and_so_is_a_source_that_flies_past() {
+    let energies = [
+        (
+            "body: {power: 10 W * (sin(2 * pi * t / 10 s) > 0.99)}",
+            1e4 * 0.99_f64.acos() / std::f64::consts::PI,
+        ),
+        (
+            "top: {flux: 1e6 W/m^2 * exp(-((x - 0.1 m/s * (t - 60 s)) / 10 mm)^2)}",
+            100.0 * std::f64::consts::PI.sqrt(),
+        ),
+    ];
+    for (source, energy) in energies {
+        let yaml =
+            format!("sources: {{{source}}}\ninitial: 20 degC\nanalysis: {{transient: {{duration: 1000 s}}}}");
+        Bench::bar().solve(&yaml).near("balance.stored_J", energy, 2e-3 * energy);
+    }
+}
+
+#[test]
+fn what_dies_away_faster_than_the_clock_can_tell_is_stepped_over() {
+    Bench::empty()
+        .solve(
+            "nodes: {foil: {capacity: 1e-6}, hot: {temperature: 100 degC}}
+             links: {weld: {between: [hot, foil], conductance: 1000}}
+             initial: 0 degC
+             analysis: {transient: {duration: 10 h}}",
+        )
+        .near("nodes.foil.temperature_degC", 100.0, 1e-9);
+}
+
+#[test]
+fn even_heating_stays_even_on_lumped_quadratic_cells() {
+    Bench::of(&[Grid::even(&[(1.0, 2); 3]).simplices(true)], "unit: m")
+        .solve(
+            "materials: {m: {conductivity: 1e-3, density: 1, specific_heat: 1}}
+             parts: {body: m}
+             sources: {body: {power: 10 W}}
+             initial: 0 degC
+             analysis: {transient: {duration: 1 s, capacity: lumped}}
+             solver: {order: 2}",
+        )
+        .near("model.min_degC", 10.0, 1e-9)
+        .near("model.max_degC", 10.0, 1e-9);
+}
+
+#[test]
 fn stages_hand_on_their_field_their_time_and_their_parameters() {
     Bench::bar()
         .solve(

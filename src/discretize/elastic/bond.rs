@@ -7,7 +7,7 @@
 
 use super::solid::{Point, Solid};
 use crate::discretize::assembly::Local;
-use crate::discretize::fem::{piece_unknowns, trace_depth};
+use crate::discretize::contact::trace_depth;
 use crate::discretize::pairing::Piece;
 use crate::discretize::space::Space;
 use crate::discretize::term::State;
@@ -33,9 +33,9 @@ impl<'a> Bond<'a> {
             })
         };
         let bonded = (0..joints.len()).filter(|&index| joints[index].bonded && !repeats(index));
-        let bond = |piece| {
-            let mut nodes = Vec::new();
-            Self { piece, own: piece_unknowns(&space.model.mesh, piece, true, &mut nodes), nodes }
+        let bond = |piece: &'a Piece| {
+            let cells = piece.faces.map(|face| &space.model.mesh.cells[face.cell as usize]);
+            Self { piece, own: cells[0].len(), nodes: cells.concat() }
         };
         bonded.flat_map(|index| &space.pairings[index].pieces).map(bond).collect()
     }

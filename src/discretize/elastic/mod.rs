@@ -151,6 +151,7 @@ impl<'a> Elasticity<'a> {
             size,
             dimension,
             border: 0,
+            convective: false,
             from_corners,
             components: dimension,
             rigid_motions: (0..motions.count).map(of_motion).collect(),

@@ -8,7 +8,6 @@ use faer::{Mat, Side};
 
 use super::bond::Bond;
 use super::supports::{Restraint, Restraints};
-use crate::discretize::region::Support;
 use crate::discretize::space::Space;
 use crate::lists::DisjointSets;
 use crate::model::Geometry;
@@ -158,9 +157,24 @@ impl FreeMotions {
             .flat_map(|cell| mesh.corners(cell))
             .for_each(|&node| is_corner[node as usize] = true);
         let mut members: BTreeMap<u32, (Vec<(u32, f64)>, Vec<&Restraint>)> = BTreeMap::new();
-        let volumes = space.region(Support::Cells((0..mesh.kinds.len() as u32).collect())).measure();
-        let mut shares = vec![0.0; space.size];
-        volumes.add_to(&mut shares, 1.0);
+        let mut shares = vec![0.0; mesh.points.len()];
+        for (cell, nodes) in mesh.cells.iter().enumerate() {
+            let mapping = mesh.cell(cell);
+            let element = mapping.kind.element();
+            for point in if mapping.kind.shape().is_simplex() && mesh.dimension == 3 {
+                &element.light_rule
+            } else {
+                &element.rule
+            } {
+                let weight = point.weight
+                    * mapping.frame(&point.basis).determinant
+                    * model.geometry.depth(mapping.position(&point.basis));
+                nodes
+                    .iter()
+                    .zip(point.basis.values())
+                    .for_each(|(&node, value)| shares[node as usize] += weight * value);
+            }
+        }
         (0..mesh.points.len() as u32).for_each(|node| {
             members.entry(sets.root(node)).or_default().0.push((node, shares[node as usize]))
         });

@@ -20,9 +20,7 @@ pub(crate) struct Conduction<'a> {
 impl<'a> Conduction<'a> {
     pub fn new(space: &'a Space, part: usize, conductivity: &'a Conductivity) -> Self {
         let (model, cells) = (space.model, space.model.part_cells(part));
-        let schedule = Schedule::new(space.size, cells.len(), |item, list| {
-            list.extend(&model.mesh.cells[cells[item] as usize])
-        });
+        let schedule = space.part_schedule(part);
         Self { model, cells, conductivity, schedule }
     }
 

@@ -130,6 +130,7 @@ pub(crate) fn nodal_mean<const N: usize>(
 
 /// -k ∇T at the nodes, W/m².
 pub(crate) fn heat_flux(model: &Model, stage: &Stage, state: &State) -> Result<Vec<Vector3>> {
-    let cells: Vec<u32> = (0..model.mesh.kinds.len() as u32).collect();
-    nodal_mean(model, &cells, |cell, mapping, basis| flux_at(model, stage, state, cell, mapping, basis))
+    nodal_mean(model, &model.mesh.all_cells(), |cell, mapping, basis| {
+        flux_at(model, stage, state, cell, mapping, basis)
+    })
 }

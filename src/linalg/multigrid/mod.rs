@@ -1,10 +1,12 @@
-//! The preconditioner: from quadratic to linear elements, then smoothed aggregation, then a
+//! The preconditioner: from quadratic elements or finite volumes to linear elements, then smoothed aggregation, then a
 //! factorisation. A direct solve is the same with no levels in between.
 
 mod aggregation;
+mod incomplete;
 mod prolongation;
 mod smoother;
 
+use incomplete::IncompleteLu;
 use prolongation::Modes;
 use smoother::GaussSeidel;
 
@@ -26,8 +28,10 @@ pub(crate) struct Structure {
     /// The last unknowns, such as network nodes, that pass unchanged to the coarsest level. Their
     /// rows may be long or unsymmetric.
     pub border: usize,
-    /// For quadratic elements: every unknown in terms of those at the corners. Square; the row of
-    /// a corner holds only its own 1.
+    /// Material flows, so the matrix is far from symmetric.
+    pub convective: bool,
+    /// Every unknown in terms of linear elements on the mesh's corners, with the border last. If it
+    /// is square, its columns are the unknowns themselves, and a corner's row holds only its own 1.
     pub from_corners: Option<Matrix>,
     /// For a vector field: the unknowns at each node, and the motions that strain nothing, each
     /// with an entry for every unknown. A scalar field needs neither.
@@ -44,9 +48,26 @@ struct Transfer {
 }
 
 struct Level {
-    smoother: GaussSeidel,
+    smoother: Smoother,
     transfer: Transfer,
     scratch: Vec<f64>,
+}
+
+enum Smoother {
+    GaussSeidel(GaussSeidel),
+    IncompleteLu(IncompleteLu),
+}
+
+impl Level {
+    fn new(matrix: Matrix, transfer: Transfer, convective: bool) -> Self {
+        let scratch = vec![0.0; matrix.rows()];
+        let smoother = if convective {
+            Smoother::IncompleteLu(IncompleteLu::new(matrix))
+        } else {
+            Smoother::GaussSeidel(GaussSeidel::new(&matrix))
+        };
+        Self { smoother, transfer, scratch }
+    }
 }
 
 pub(super) struct Preconditioner {
@@ -82,14 +103,28 @@ impl Transfer {
             self.solution.copy_from_slice(&self.right);
             return coarsest.solve_in_place(&mut self.solution);
         };
-        level.smoother.start(&self.right, &mut level.scratch, &mut self.solution);
+        match &level.smoother {
+            Smoother::GaussSeidel(smoother) => {
+                smoother.start(&self.right, &mut level.scratch, &mut self.solution)
+            }
+            Smoother::IncompleteLu(smoother) => {
+                smoother.start(&self.right, &mut level.scratch, &mut self.solution)
+            }
+        }
         level.transfer.descend(&self.solution, coarser, coarsest);
         level.transfer.prolongation.multiply_with(
             &level.transfer.solution,
             &mut level.scratch,
             |_, x, coarse| x + coarse,
         );
-        level.smoother.finish(&self.right, &level.scratch, &mut self.solution);
+        match &level.smoother {
+            Smoother::GaussSeidel(smoother) => {
+                smoother.finish(&self.right, &level.scratch, &mut self.solution)
+            }
+            Smoother::IncompleteLu(smoother) => {
+                smoother.finish(&self.right, &level.scratch, &mut self.solution)
+            }
+        }
     }
 }
 
@@ -103,9 +138,21 @@ impl Preconditioner {
     ) -> Result<Self, Unsolved> {
         let mut coarsest = earlier.filter(|_| direct).map(|earlier| earlier.coarsest).unwrap_or_default();
         let shift = operator.lumped_rank_one();
-        let from_corners = structure.from_corners.as_ref().filter(|_| !direct);
-        let (prolongation, kept) = prolongation::entry(operator, from_corners);
+        let corners = structure.from_corners.as_ref().filter(|_| !direct);
+        // Adding a Jacobi step is enough for conduction; a flow needs a true smoother on the finest level.
+        let from_corners = corners.filter(|_| !structure.convective);
+        let (prolongation, mut kept) = prolongation::entry(operator, from_corners);
         let (entry, mut matrix) = Transfer::new(operator.matrix, &shift, &prolongation);
+        let mut levels = Vec::new();
+        if corners.is_some() && from_corners.is_none() {
+            let (to_all, corners_kept) = prolongation::entry(operator, corners);
+            let to_free = Matrix::build(kept.len(), to_all.columns(), |range, rows| {
+                range.for_each(|row| rows.push(to_all.entries(kept[row] as usize)))
+            });
+            let (transfer, coarse) = Transfer::new(&matrix, &[], &to_free);
+            levels.push(Level::new(std::mem::replace(&mut matrix, coarse), transfer, true));
+            kept = corners_kept;
+        }
         let mut jacobi = if from_corners.is_some() { operator.matrix.diagonal() } else { Vec::new() };
         jacobi.iter_mut().zip(&shift).for_each(|(diagonal, shift)| *diagonal += shift);
         jacobi.iter_mut().for_each(|diagonal| *diagonal = JACOBI_WEIGHT / diagonal.abs());
@@ -114,20 +161,21 @@ impl Preconditioner {
             jacobi[structure.size - structure.border..].fill(0.0);
         }
 
-        let mut modes = Modes::of_kept(structure, &kept);
-        let mut levels = Vec::new();
+        let fixed_border =
+            operator.fixed.iter().filter(|&&i| i as usize >= structure.size - structure.border).count();
+        let mut modes = Modes::of_kept(structure, &kept, structure.border - fixed_border);
         while !direct && modes.unknowns() > COARSEST {
             tracing::debug!("multigrid level: {} unknowns, {} entries", matrix.rows(), matrix.values.len());
-            let (prolongation, coarse_modes) = prolongation::smoothed(&matrix, &modes);
+            let (prolongation, coarse_modes) = if structure.convective {
+                prolongation::smoothed(&matrix.symmetric_part(), &modes)
+            } else {
+                prolongation::smoothed(&matrix, &modes)
+            };
             if coarse_modes.unknowns() as f64 > 0.8 * modes.unknowns() as f64 {
                 break;
             }
             let (transfer, coarse) = Transfer::new(&matrix, &[], &prolongation);
-            levels.push(Level {
-                smoother: GaussSeidel::new(&matrix),
-                transfer,
-                scratch: vec![0.0; matrix.rows()],
-            });
+            levels.push(Level::new(matrix, transfer, structure.convective));
             (matrix, modes) = (coarse, coarse_modes);
         }
         tracing::debug!("factoring {} unknowns, {} entries", matrix.rows(), matrix.values.len());

@@ -16,9 +16,9 @@ pub(super) struct Modes {
 }
 
 impl Modes {
-    /// The modes at the unknowns `kept`.
-    pub fn of_kept(structure: &Structure, kept: &[u32]) -> Self {
-        let kept = &kept[..kept.partition_point(|&i| (i as usize) < structure.size - structure.border)];
+    /// The modes at the unknowns `kept`, of which the last are the `border`.
+    pub fn of_kept(structure: &Structure, kept: &[u32], border: usize) -> Self {
+        let kept = &kept[..kept.len() - border];
         let components = structure.components.max(1) as u32;
         let mut starts = vec![0];
         kept.chunk_by(|a, b| a / components == b / components)
@@ -44,10 +44,21 @@ pub(super) fn entry(operator: &Operator, from_corners: Option<&Matrix>) -> (Matr
     let size = operator.size();
     let mut fixed = vec![false; size];
     operator.fixed.iter().for_each(|&i| fixed[i as usize] = true);
-    let is_kept =
-        |&i: &u32| !fixed[i as usize] && from_corners.is_none_or(|matrix| matrix.row(i as usize).0 == [i]);
-    let kept: Vec<u32> = (0..size as u32).filter(is_kept).collect();
-    let mut index = vec![DROPPED; size];
+    let mut used: Vec<bool> = fixed.iter().map(|fixed| !fixed).collect();
+    if let Some(matrix) = from_corners {
+        used = vec![false; matrix.columns()];
+        let own_columns = matrix.columns() == size;
+        for row in (0..size).filter(|&row| !fixed[row]) {
+            matrix
+                .row(row)
+                .0
+                .iter()
+                .filter(|&&j| !own_columns || j as usize == row)
+                .for_each(|&j| used[j as usize] = true);
+        }
+    }
+    let kept: Vec<u32> = (0..used.len() as u32).filter(|&i| used[i as usize]).collect();
+    let mut index = vec![DROPPED; used.len()];
     kept.iter().zip(0..).for_each(|(&fine, coarse)| index[fine as usize] = coarse);
     let prolongation = Matrix::build(size, kept.len(), |range, rows| {
         for row in range {

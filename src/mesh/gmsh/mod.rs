@@ -18,8 +18,7 @@ use crate::text;
 const SAVE_AS: &str = "save the mesh from gmsh as MSH 4.1 or 2.2 (gmsh -3 -format msh41)";
 
 /// Reads a file as it stands; `MeshFile::into_mesh` checks and orders it.
-pub(crate) fn read(path: &Path) -> Result<MeshFile> {
-    let mut bytes = text::read_bytes(path)?;
+pub(crate) fn read(mut bytes: Vec<u8>, path: &Path) -> Result<MeshFile> {
     if bytes.starts_with(&[0x1f, 0x8b]) {
         let mut plain = Vec::new();
         flate2::read::MultiGzDecoder::new(&bytes[..]).read_to_end(&mut plain).map_err(|cause| {

@@ -10,6 +10,8 @@ type Point = [f64; 3];
 pub struct Grid {
     axes: Vec<Vec<f64>>,
     simplices: bool,
+    /// The last row along y is the first, as in a ring.
+    closed: bool,
     /// Goes before the name of each group.
     prefix: &'static str,
     /// From a cell's centre.
@@ -35,7 +37,15 @@ pub fn graded(start: f64, spans: &[(f64, usize, f64)]) -> Vec<f64> {
 
 impl Grid {
     pub fn new(axes: Vec<Vec<f64>>) -> Self {
-        Self { axes, simplices: false, prefix: "", part: |_| "body", patch: |_| None, warp: |point| point }
+        Self {
+            axes,
+            simplices: false,
+            closed: false,
+            prefix: "",
+            part: |_| "body",
+            patch: |_| None,
+            warp: |point| point,
+        }
     }
 
     /// From the origin, with a length and a number of cells along each axis.
@@ -45,6 +55,10 @@ impl Grid {
 
     pub fn simplices(self, simplices: bool) -> Self {
         Self { simplices, ..self }
+    }
+
+    pub fn closed(self) -> Self {
+        Self { closed: true, ..self }
     }
 
     pub fn prefix(self, prefix: &'static str) -> Self {
@@ -111,14 +125,23 @@ pub fn msh(grids: &[Grid]) -> String {
                 let kind = [1, 2, 4][along.len() - 1] + usize::from(element.len() > along.len() + 1);
                 let tags: Vec<String> = element
                     .iter()
-                    .map(|at| (first + at[0] + counts[0] * (at[1] + counts[1] * at[2])).to_string())
+                    .map(|at| {
+                        (first
+                            + at[0]
+                            + counts[0]
+                                * (at[1] % (counts[1] - usize::from(grid.closed)) + counts[1] * at[2]))
+                            .to_string()
+                    })
                     .collect();
                 elements.push(format!("{kind} 2 {group} {group} {}", tags.join(" ")));
             }
         };
         for corner in all {
             add(corner, &[0, 1, 2][..dimension], &grid.part);
-            for axis in (0..dimension).filter(|&axis| corner[axis] == 0 || corner[axis] + 1 == counts[axis]) {
+            for axis in (0..dimension)
+                .filter(|&axis| !(grid.closed && axis == 1))
+                .filter(|&axis| corner[axis] == 0 || corner[axis] + 1 == counts[axis])
+            {
                 let across: Vec<usize> = (0..dimension).filter(|&other| other != axis).collect();
                 add(corner, &across, &|centre| {
                     (grid.patch)(centre).unwrap_or(SIDES[axis][usize::from(corner[axis] > 0)])

@@ -11,16 +11,18 @@
 //! The exact field satisfies it for any ε. ε tops R up to a fraction of a cell's own resistance, so
 //! that no joint, even a tied one, is stiffer than the cells beside it.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::gradient::Gradients;
-use crate::discretize::anchors::Anchors;
-use crate::discretize::assembly::{Local, Schedule};
-use crate::discretize::pairing::{Pairing, Piece};
-use crate::discretize::region::Support;
-use crate::discretize::source::SourceTerm;
-use crate::discretize::space::{Extent, Space};
-use crate::discretize::term::{Behaviour, State, Tally, Target, Term};
+use super::anchors::Anchors;
+use super::assembly::{Local, Schedule};
+use super::fem::Gradients;
+use super::fvm;
+use super::pairing::{Pairing, Piece};
+use super::region::Support;
+use super::source::SourceTerm;
+use super::space::{Extent, Space};
+use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::mesh::{Face, Mapping, Mesh};
 use crate::model::{Contact, Model, Site, Stage};
@@ -32,12 +34,12 @@ use crate::vector3::{Vector3, dot, scale};
 const STABLE_SHARE: f64 = 0.25;
 
 /// Appends the unknowns of both sides, and returns how many the first has.
-pub(crate) fn piece_unknowns(mesh: &Mesh, piece: &Piece, stiff: bool, list: &mut Vec<u32>) -> usize {
+pub(crate) fn piece_unknowns(model: &Model, piece: &Piece, stiff: bool, list: &mut Vec<u32>) -> usize {
     let lengths = piece.faces.map(|face| {
         if stiff {
-            list.extend(&mesh.cells[face.cell as usize])
+            list.extend(&model.cell_unknowns()[face.cell as usize])
         } else {
-            list.extend(mesh.face_nodes(face))
+            list.extend(model.mesh.face_nodes(face))
         }
         list.len()
     });
@@ -66,6 +68,7 @@ pub(crate) fn trace_depth(mesh: &Mesh, face: Face) -> f64 {
 }
 
 /// Whether any stage makes the joint as stiff as its cells. Either form is right for any joint.
+/// Finite volumes always need the cells behind the faces.
 pub(crate) fn is_stiff(model: &Model, joint: usize, pairing: &Pairing, datum: f64) -> bool {
     let stiff_in = |stage: &Stage, piece: &Piece| -> Result<bool> {
         let contact = &stage.contacts[joint];
@@ -85,15 +88,34 @@ pub(crate) fn is_stiff(model: &Model, joint: usize, pairing: &Pairing, datum: f6
             > 1.0)
     };
     let spread = || pairing.pieces.iter().step_by(pairing.pieces.len().div_ceil(500));
-    model.stages.iter().any(|stage| spread().any(|piece| stiff_in(stage, piece).unwrap_or(true)))
+    model.volumes.is_some()
+        || model.stages.iter().any(|stage| spread().any(|piece| stiff_in(stage, piece).unwrap_or(true)))
 }
 
-pub(crate) struct ContactTerm<'a> {
+/// Whether another contact, a boundary or a link takes heat from the joint's faces too. The gradients
+/// then carry more than the joint does, and only the plain form stays exact.
+fn is_shared(model: &Model, stage: &Stage, joint: usize) -> bool {
+    let contacts = (0..model.joints.len()).filter(|&other| other != joint && stage.contacts[other].active);
+    let boundaries =
+        stage.boundaries.iter().filter(|boundary| boundary.active).flat_map(|boundary| &boundary.groups);
+    let ends = stage.links.iter().filter(|link| link.active).flat_map(|link| &link.ends);
+    let groups =
+        boundaries.chain(ends.flat_map(|end| if let Site::Groups(groups) = end { &groups[..] } else { &[] }));
+    let mut others = groups
+        .map(|&group| model.mesh.groups[group].faces())
+        .chain(contacts.flat_map(|other| model.joints[other].sides.iter().map(|side| &side[..])));
+    let own: HashSet<&Face> = model.joints[joint].sides.iter().flatten().collect();
+    others.any(|faces| faces.iter().any(|face| own.contains(face)))
+}
+
+pub(super) struct ContactTerm<'a> {
     model: &'a Model,
     stage: &'a Stage,
     contact: &'a Contact,
     pairing: &'a Pairing,
     stiff: bool,
+    /// Whether Nitsche's form may stand in where the conductance is high.
+    softens: bool,
     schedule: Schedule,
     /// Both sides, if the law is a plug-in.
     extents: Vec<Extent>,
@@ -129,7 +151,7 @@ struct Scratch {
 }
 
 impl<'a> ContactTerm<'a> {
-    pub(in crate::discretize) fn new(
+    pub(super) fn new(
         space: &'a Space,
         stage: &'a Stage,
         joint: usize,
@@ -167,12 +189,23 @@ impl<'a> ContactTerm<'a> {
             }
         }
         let schedule = Schedule::new(space.size, pairing.pieces.len(), |item, list| {
-            piece_unknowns(&model.mesh, &pairing.pieces[item], stiff, list);
+            piece_unknowns(model, &pairing.pieces[item], stiff, list);
         });
         let sides = (0..2).filter(|_| matches!(contact.conductance, Some(Law::Model(_))));
         let extents = sides.map(|side| space.extent(&Site::JointSide { joint, side })).collect();
         let behaviour = Behaviour { unsymmetric, ..Behaviour::of_coefficient(dependence) };
-        Ok(Self { model, stage, contact, pairing, stiff, schedule, extents, releases, behaviour })
+        Ok(Self {
+            model,
+            stage,
+            contact,
+            pairing,
+            stiff,
+            softens: stiff && (contact.conductance.is_none() || !is_shared(model, stage, joint)),
+            schedule,
+            extents,
+            releases,
+            behaviour,
+        })
     }
 
     /// Fills one side's `range` of the scratch vectors; its flux points from the first side to the second.
@@ -187,25 +220,32 @@ impl<'a> ContactTerm<'a> {
         let range = side.range.clone();
         let on_face = side.mapping.kind.element().basis(at);
         let mut point = SidePoint { position: side.mapping.position(&on_face), ..SidePoint::default() };
-        let in_cell = side.cell.as_ref().map(|(cell, _)| {
+        let in_cell = side.cell.as_ref().filter(|_| side.volume.is_none()).map(|(cell, _)| {
             let element = cell.kind.element();
             element.basis(element.point_of_face(usize::from(side.face.side), at))
         });
-        let values = in_cell.as_ref().unwrap_or(&on_face).values();
-        point.rise = state.interpolate(&unknowns[range.clone()], values);
-        for (i, value) in range.clone().zip(values) {
-            (scratch.mean[i], scratch.jump[i], scratch.flux[i]) = (0.5 * value, side.sign * value, 0.0);
+        let values = &mut scratch.mean[range.clone()];
+        match &side.volume {
+            Some(volume) => volume.trace(usize::from(side.face.side), point.position, values),
+            None => values.copy_from_slice(in_cell.as_ref().unwrap_or(&on_face).values()),
         }
-        if let Some(((cell, depth), basis)) = side.cell.as_ref().zip(in_cell.as_ref()) {
-            let material = &self.stage.materials[self.model.part_of[side.face.cell as usize] as usize];
-            let [conductivity, _] = material.conductivity()?.at(&state.sample(point.position, point.rise))?;
-            let normal = side.mapping.normal(&side.mapping.frame(&on_face));
-            let conormal = conductivity.times(normal);
-            point.resistance = depth / dot(normal, conormal);
+        point.rise = state.interpolate(&unknowns[range.clone()], values);
+        for i in range.clone() {
+            (scratch.mean[i], scratch.jump[i], scratch.flux[i]) =
+                (0.5 * scratch.mean[i], side.sign * scratch.mean[i], 0.0);
+        }
+        let Some((cell, depth)) = &side.cell else { return Ok(point) };
+        let material = &self.stage.materials[self.model.part_of[side.face.cell as usize] as usize];
+        let [conductivity, _] = material.conductivity()?.at(&state.sample(point.position, point.rise))?;
+        let normal = side.mapping.normal(&side.mapping.frame(&on_face));
+        let conormal = conductivity.times(normal);
+        point.resistance = depth / dot(normal, conormal);
+        let (direction, flux) = (scale(conormal, -side.sign * point.resistance), &mut scratch.flux[range]);
+        if let Some(volume) = &side.volume {
+            volume.add_along(direction, flux);
+        } else if let Some(basis) = &in_cell {
             scratch.gradients.set(&cell.frame(basis), basis);
-            scratch
-                .gradients
-                .add_along(scale(conormal, -side.sign * point.resistance), &mut scratch.flux[range]);
+            scratch.gradients.add_along(direction, flux);
         }
         Ok(point)
     }
@@ -220,7 +260,7 @@ impl<'a> ContactTerm<'a> {
     ) -> Result<()> {
         let (mesh, piece) = (&self.model.mesh, &self.pairing.pieces[item]);
         local.unknowns.clear();
-        let own = piece_unknowns(mesh, piece, self.stiff, &mut local.unknowns);
+        let own = piece_unknowns(self.model, piece, self.stiff, &mut local.unknowns);
         let count = local.unknowns.len();
         local.clear(own);
         [&mut scratch.mean, &mut scratch.jump, &mut scratch.flux]
@@ -229,7 +269,18 @@ impl<'a> ContactTerm<'a> {
         let sides = [(0, 0..own, 1.0), (1, own..count, -1.0)].map(|(side, range, sign)| {
             let face: Face = piece.faces[side];
             let cell = self.stiff.then(|| (mesh.cell(face.cell as usize), trace_depth(mesh, face)));
-            Side { face, mapping: mesh.face(face), cell, range, sign }
+            Side {
+                volume: self
+                    .model
+                    .volumes
+                    .as_ref()
+                    .map(|volumes| fvm::Cell::new(self.model, volumes, face.cell as usize)),
+                face,
+                mapping: mesh.face(face),
+                cell,
+                range,
+                sign,
+            }
         });
         let per_area = if self.contact.total { self.pairing.paired[0].recip() } else { 1.0 };
         for point in &piece.points {
@@ -251,7 +302,7 @@ impl<'a> ContactTerm<'a> {
                 local.tally.area += point.weight;
             }
             let Scratch { mean, jump: jumps, flux, .. } = scratch;
-            if !self.stiff || conductance * stable <= 1.0 {
+            if !self.softens || conductance * stable <= 1.0 {
                 local.add_vector(point.weight * conductance * jump, jumps);
                 local.add_matrix(point.weight * conductance, jumps, jumps);
                 local.add_matrix(point.weight * conductance_slope * jump, jumps, mean);
@@ -282,7 +333,9 @@ impl<'a> ContactTerm<'a> {
     }
 }
 
-struct Side {
+struct Side<'a> {
+    /// With finite volumes, whose gradient gives the temperature along the face.
+    volume: Option<fvm::Cell<'a>>,
     face: Face,
     mapping: Mapping,
     /// Of a stiff joint: the cell and its trace depth.
@@ -310,7 +363,7 @@ impl Term for ContactTerm<'_> {
 
     fn anchor(&self, time: f64, anchors: &mut Anchors) {
         if !self.contact.conductance.as_ref().is_some_and(|law| law.vanishes(time)) {
-            let first_node = |face: Face| self.model.mesh.cells[face.cell as usize][0];
+            let first_node = |face: Face| self.model.cell_unknowns()[face.cell as usize][0];
             self.pairing.pieces.iter().for_each(|piece| anchors.join(&piece.faces.map(first_node)));
         }
     }

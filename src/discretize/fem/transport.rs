@@ -1,0 +1,145 @@
+//! The heat that moving material carries: ∫ v·∇H w, with streamline upwinding.
+
+use super::gradient::Gradients;
+use crate::discretize::assembly::{Local, Schedule};
+use crate::discretize::motion::{Flow, Upwinding};
+use crate::discretize::space::Space;
+use crate::discretize::term::{Behaviour, State, Tally, Target, Term};
+use crate::error::Result;
+use crate::mesh::{MOST_NODES, Mapping};
+use crate::model::{Geometry, Model, Motion, Stage};
+use crate::physics::Enthalpy;
+use crate::units::Dependence;
+use crate::vector3::{Vector3, dot};
+
+pub(crate) struct Transport<'a> {
+    model: &'a Model,
+    part: usize,
+    motion: &'a Motion,
+    upwinding: Upwinding<'a>,
+    enthalpy: Enthalpy,
+    schedule: Schedule,
+}
+
+#[derive(Default)]
+struct Scratch {
+    gradients: Gradients,
+    /// k ∇N of every shape function, at each node.
+    fluxes: Vec<Vector3>,
+}
+
+impl<'a> Transport<'a> {
+    pub fn new(space: &'a Space, stage: &'a Stage, part: usize, motion: &'a Motion) -> Result<Self> {
+        let (model, enthalpy) = (space.model, Enthalpy::new(&stage.materials[part], space.datum)?);
+        Ok(Self {
+            model,
+            part,
+            motion,
+            upwinding: Upwinding { stage, datum: space.datum },
+            enthalpy,
+            schedule: space.part_schedule(part),
+        })
+    }
+
+    /// Interpolating the nodes' fluxes gives the divergence that the upwinded residual needs.
+    fn nodal_fluxes(
+        &self,
+        nodes: &[u32],
+        mapping: &Mapping,
+        state: &State,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        scratch.fluxes.clear();
+        if !mapping.kind.is_quadratic() {
+            return Ok(());
+        }
+        let element = mapping.kind.element();
+        for (&node, &at) in nodes.iter().zip(&element.nodes) {
+            // Just inside the cell, where even a pyramid has a gradient.
+            let basis = element.basis(crate::vector3::combine(&[1.0 - 1e-6, 1e-6], &[at, element.centre]));
+            let sample = state.sample(mapping.position(&basis), state.rise[node as usize]);
+            let [conductivity, _] = self.upwinding.stage.materials[self.part].conductivity()?.at(&sample)?;
+            scratch.gradients.set(&mapping.frame(&basis), &basis);
+            scratch.fluxes.extend((0..nodes.len()).map(|j| conductivity.times(scratch.gradients.at(j))));
+        }
+        Ok(())
+    }
+
+    fn integrate(
+        &self,
+        cell: usize,
+        flow: Flow,
+        state: &State,
+        scratch: &mut Scratch,
+        local: &mut Local,
+    ) -> Result<()> {
+        let (nodes, mapping) = (&self.model.mesh.cells[cell], self.model.mesh.cell(cell));
+        let count = nodes.len();
+        local.start(nodes, count);
+        self.nodal_fluxes(nodes, &mapping, state, scratch)?;
+        let [mut stored, mut capacities] = [[0.0; MOST_NODES]; 2];
+        for (j, &node) in nodes.iter().enumerate() {
+            let enthalpy = self.enthalpy.at([0.0; 3], state.rise[node as usize])?;
+            (stored[j], capacities[j]) = (enthalpy.value, enthalpy.slope);
+        }
+        for point in &mapping.kind.element().rule {
+            let (frame, position) = (mapping.frame(&point.basis), mapping.position(&point.basis));
+            let (weight, velocity) = (
+                point.weight * frame.determinant * self.model.geometry.depth(position),
+                flow.velocity(&mapping, &point.basis, &frame),
+            );
+            scratch.gradients.set(&frame, &point.basis);
+            let [mut along, mut leaning, mut spreading] = [[0.0; MOST_NODES]; 3];
+            scratch.gradients.add_along(velocity, &mut along[..count]);
+            scratch.gradients.add_along(
+                self.upwinding.lean(self.part, &mapping, position, velocity)?,
+                &mut leaning[..count],
+            );
+            let hoop = if self.model.geometry == Geometry::Axisymmetric { position[0].recip() } else { 0.0 };
+            for (i, fluxes) in scratch.fluxes.chunks_exact(count).enumerate() {
+                let own = |flux: &Vector3| {
+                    dot(scratch.gradients.at(i), *flux) + hoop * point.basis.values()[i] * flux[0]
+                };
+                spreading.iter_mut().zip(fluxes).for_each(|(entry, flux)| *entry += own(flux));
+            }
+            let test: [f64; MOST_NODES] =
+                std::array::from_fn(|i| point.basis.values().get(i).map_or(0.0, |value| value + leaning[i]));
+            local.add_vector(
+                weight * (0..count).map(|j| along[j] * (stored[j] - stored[0])).sum::<f64>(),
+                &test,
+            );
+            local.add_vector(-weight * state.interpolate(nodes, &spreading), &leaning);
+            local.add_matrix(
+                weight,
+                &test,
+                &std::array::from_fn::<_, MOST_NODES, _>(|j| along[j] * capacities[j]),
+            );
+            local.add_matrix(-weight, &leaning, &spreading);
+        }
+        Ok(())
+    }
+}
+
+impl Term for Transport<'_> {
+    fn behaviour(&self) -> Behaviour {
+        let conduction = self.upwinding.stage.materials[self.part]
+            .conductivity
+            .as_ref()
+            .map_or(Dependence::default(), |k| k.dependence());
+        Behaviour {
+            unsymmetric: true,
+            ..Behaviour::of_coefficient(self.motion.dependence() | self.enthalpy.dependence() | conduction)
+        }
+    }
+
+    fn exchanges(&self) -> bool {
+        true
+    }
+
+    fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
+        let (cells, flow) = (self.model.part_cells(self.part), Flow::at(self.motion, state.time)?);
+        self.schedule.assemble(target, |item, scratch, local| {
+            self.integrate(cells[item] as usize, flow, state, scratch, local)
+        })
+    }
+}

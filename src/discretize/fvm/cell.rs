@@ -1,0 +1,118 @@
+//! The geometry of one control volume.
+
+use crate::mesh::CellKind;
+use crate::model::{Geometry, Model, Volumes};
+use crate::vector3::{Vector3, add_scaled, combine, cross, dot, norm, scale, sub};
+
+pub(super) const MOST_SIDES: usize = 6;
+
+#[derive(Default, Clone, Copy)]
+pub(crate) struct Side {
+    /// The outward normal times the area.
+    pub area: Vector3,
+    pub normal: Vector3,
+    /// From the cell's centroid to the face's.
+    pub offset: Vector3,
+    /// The gradient is the sum of these times each face's rise over the cell's.
+    pub gradient: Vector3,
+    /// The area over the distance from the centroid, as in a two-point flux, m.
+    pub reach: f64,
+}
+
+pub(crate) struct Cell<'a> {
+    /// Its own, then those of its sides.
+    pub unknowns: &'a [u32],
+    pub centroid: Vector3,
+    sides: [Side; MOST_SIDES],
+    /// A face is not flat, which makes the fluxes unsymmetric.
+    pub warped: bool,
+}
+
+/// The outward normal times the area, without the depth. It is exact for a warped quadrangle too.
+fn area_vector(face: &[Vector3]) -> Vector3 {
+    match *face {
+        [a, b] => cross(sub(b, a), [0.0, 0.0, 1.0]),
+        [a, b, c, d] => scale(cross(sub(c, a), sub(d, b)), 0.5),
+        _ => scale(cross(sub(face[1], face[0]), sub(face[2], face[0])), 0.5),
+    }
+}
+
+/// Calls `visit` with the corners of each side of a cell.
+pub(super) fn each_side(model: &Model, cell: usize, mut visit: impl FnMut(usize, &[Vector3])) {
+    let (nodes, mut corners) = (&model.mesh.cells[cell], [[0.0; 3]; 4]);
+    for (side, local) in model.mesh.kinds[cell].shape().faces().iter().enumerate() {
+        corners
+            .iter_mut()
+            .zip(*local)
+            .for_each(|(corner, &i)| *corner = model.mesh.points[nodes[usize::from(i)] as usize]);
+        visit(side, &corners[..local.len()]);
+    }
+}
+
+impl<'a> Cell<'a> {
+    pub fn new(model: &Model, volumes: &'a Volumes, cell: usize) -> Self {
+        let unknowns = &volumes.unknowns[cell];
+        let (centroid, mut sides) = (volumes.centroids[unknowns[0] as usize], [Side::default(); MOST_SIDES]);
+        // Σ area ⊗ offset, which is the volume times the identity if the faces are flat.
+        let mut moments = [[0.0; 3]; 3];
+        each_side(model, cell, |index, corners| {
+            let (plain, offset) =
+                (area_vector(corners), sub(volumes.centroids[unknowns[1 + index] as usize], centroid));
+            let depth = if model.geometry == Geometry::Solid {
+                1.0
+            } else {
+                model.geometry.depth(crate::vector3::mean(corners))
+            };
+            let (size, area) = (norm(plain), scale(plain, depth));
+            let normal = scale(plain, 1.0 / size);
+            let reach = size * depth.max(0.5 * model.geometry.depth(centroid))
+                / dot(normal, offset).max(1e-3 * norm(offset));
+            sides[index] = Side { area, normal, offset, gradient: [0.0; 3], reach };
+            moments = std::array::from_fn(|row| add_scaled(moments[row], area[row], offset));
+        });
+        if model.mesh.dimension == 2 {
+            moments[2][2] = moments[0][0];
+        }
+        let [a, b, c] = moments;
+        let inverse =
+            [cross(b, c), cross(c, a), cross(a, b)].map(|column| scale(column, dot(a, cross(b, c)).recip()));
+        sides.iter_mut().for_each(|side| side.gradient = combine(&side.area, &inverse));
+        let skew = [a[1], a[2], b[0], b[2], c[0], c[1], a[0] - b[1], a[0] - c[2]]
+            .iter()
+            .map(|entry| entry.abs())
+            .sum::<f64>();
+        Self { unknowns, centroid, sides, warped: skew > 1e-8 * a[0] }
+    }
+
+    pub fn sides(&self) -> &[Side] {
+        &self.sides[..self.unknowns.len() - 1]
+    }
+
+    pub fn gradient(&self, field: &[f64]) -> Vector3 {
+        let own = field[self.unknowns[0] as usize];
+        self.sides()
+            .iter()
+            .zip(&self.unknowns[1..])
+            .fold([0.0; 3], |sum, (side, &face)| add_scaled(sum, field[face as usize] - own, side.gradient))
+    }
+
+    /// Adds to each unknown's entry its weight in the gradient along `direction`.
+    pub fn add_along(&self, direction: Vector3, entries: &mut [f64]) {
+        for (index, side) in self.sides().iter().enumerate() {
+            entries[1 + index] += dot(side.gradient, direction);
+            entries[0] -= dot(side.gradient, direction);
+        }
+    }
+
+    /// Each unknown's weight in the temperature at `position` on one of its sides.
+    pub fn trace(&self, side: usize, position: Vector3, entries: &mut [f64]) {
+        entries.fill(0.0);
+        entries[1 + side] = 1.0;
+        self.add_along(sub(sub(position, self.centroid), self.sides[side].offset), entries);
+    }
+}
+
+/// Whether a kind of cell can have a face that is not flat.
+pub(super) fn may_warp(kind: CellKind) -> bool {
+    kind.shape().dimension() == 3 && !kind.shape().is_simplex()
+}

@@ -1,0 +1,101 @@
+//! Conduction in one part.
+//!
+//! The flux through a face is that of the cell's gradient, plus a two-point flux of whatever the
+//! linear field misses at the faces. On a box, the sum is the plain two-point flux.
+
+use rayon::prelude::*;
+
+use super::cell::{Cell, MOST_SIDES, may_warp};
+use crate::discretize::anchors::Anchors;
+use crate::discretize::assembly::{Local, Schedule};
+use crate::discretize::space::Space;
+use crate::discretize::term::{Behaviour, State, Tally, Target, Term};
+use crate::error::Result;
+use crate::model::{Model, Volumes};
+use crate::physics::{Conductivity, Tensor};
+use crate::vector3::dot;
+
+pub(crate) struct Conduction<'a> {
+    model: &'a Model,
+    volumes: &'a Volumes,
+    cells: &'a [u32],
+    conductivity: &'a Conductivity,
+    schedule: Schedule,
+    warped: bool,
+}
+
+/// Row f gives the heat into the cell through face f, per kelvin that each face lies above the cell.
+fn conductances(cell: &Cell, tensor: &Tensor) -> [[f64; MOST_SIDES]; MOST_SIDES] {
+    let (sides, mut matrix) = (cell.sides(), [[0.0; MOST_SIDES]; MOST_SIDES]);
+    for (s, side) in sides.iter().enumerate() {
+        let (pull, stiffness) =
+            (tensor.times(side.area), side.reach * dot(side.normal, tensor.times(side.normal)));
+        let mut missed = [0.0; MOST_SIDES];
+        for (e, other) in sides.iter().enumerate() {
+            matrix[s][e] += dot(pull, other.gradient);
+            missed[e] = f64::from(u8::from(e == s)) - dot(side.offset, other.gradient);
+        }
+        for (row, own) in matrix.iter_mut().zip(missed).take(sides.len()) {
+            row.iter_mut().zip(missed).for_each(|(entry, other)| *entry += stiffness * own * other);
+        }
+    }
+    matrix
+}
+
+impl<'a> Conduction<'a> {
+    pub fn new(space: &'a Space, volumes: &'a Volumes, part: usize, conductivity: &'a Conductivity) -> Self {
+        let (model, cells) = (space.model, space.model.part_cells(part));
+        let warped = cells.par_iter().any(|&cell| {
+            may_warp(model.mesh.kinds[cell as usize]) && Cell::new(model, volumes, cell as usize).warped
+        });
+        Self { model, volumes, cells, conductivity, schedule: space.part_schedule(part), warped }
+    }
+
+    fn integrate(&self, index: usize, state: &State, local: &mut Local) -> Result<()> {
+        let cell = Cell::new(self.model, self.volumes, index);
+        let (count, own) = (cell.unknowns.len(), state.rise[cell.unknowns[0] as usize]);
+        local.start(cell.unknowns, 0);
+        let [conductivity, slope] = self.conductivity.at(&state.sample(cell.centroid, own))?;
+        let inflow = |row: &[f64; MOST_SIDES]| {
+            row.iter()
+                .zip(&cell.unknowns[1..])
+                .map(|(entry, &face)| entry * (state.rise[face as usize] - own))
+                .sum::<f64>()
+        };
+        let warming = (local.wants_matrix() && self.conductivity.dependence().temperature)
+            .then(|| conductances(&cell, &slope));
+        for (face, row) in conductances(&cell, &conductivity).iter().enumerate().take(count - 1) {
+            local.vector[1 + face] = inflow(row);
+            local.vector[0] -= inflow(row);
+            if local.wants_matrix() {
+                let on_cell =
+                    warming.as_ref().map_or(0.0, |slopes| inflow(&slopes[face])) - row.iter().sum::<f64>();
+                for (column, entry) in [on_cell].iter().chain(row).enumerate().take(count) {
+                    local.matrix[(1 + face) * count + column] = *entry;
+                    local.matrix[column] -= entry;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Term for Conduction<'_> {
+    fn behaviour(&self) -> Behaviour {
+        let dependence = self.conductivity.dependence();
+        Behaviour {
+            unsymmetric: dependence.temperature || self.warped,
+            ..Behaviour::of_coefficient(dependence)
+        }
+    }
+
+    fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
+        self.schedule.assemble(target, |item, (): &mut (), local| {
+            self.integrate(self.cells[item] as usize, state, local)
+        })
+    }
+
+    fn anchor(&self, _: f64, anchors: &mut Anchors) {
+        self.cells.iter().for_each(|&cell| anchors.join(&self.volumes.unknowns[cell as usize]));
+    }
+}

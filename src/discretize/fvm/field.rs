@@ -1,0 +1,86 @@
+//! The field between the unknowns: linear within each cell, which is second order.
+
+use rayon::prelude::*;
+
+use super::cell::Cell;
+use crate::discretize::fem::nodal_mean;
+use crate::discretize::term::State;
+use crate::error::Result;
+use crate::linalg::Matrix;
+use crate::mesh::Face;
+use crate::model::{Model, Stage, Volumes};
+use crate::vector3::{Vector3, dot, scale, sub};
+
+pub(crate) fn at_point(
+    model: &Model,
+    volumes: &Volumes,
+    cell: usize,
+    position: Vector3,
+    field: &[f64],
+) -> f64 {
+    let cell = Cell::new(model, volumes, cell);
+    field[cell.unknowns[0] as usize] + dot(cell.gradient(field), sub(position, cell.centroid))
+}
+
+fn gradients(model: &Model, volumes: &Volumes, field: &[f64]) -> Vec<Vector3> {
+    (0..model.mesh.kinds.len())
+        .into_par_iter()
+        .map(|cell| Cell::new(model, volumes, cell).gradient(field))
+        .collect()
+}
+
+/// At each node of the mesh, the mean of what the cells round it give.
+pub(crate) fn at_nodes(model: &Model, volumes: &Volumes, field: &[f64]) -> Result<Vec<f64>> {
+    let gradients = gradients(model, volumes, field);
+    let means = nodal_mean(model, &model.mesh.all_cells(), |cell, mapping, basis| {
+        let own = volumes.unknowns[cell][0] as usize;
+        Ok([field[own] + dot(gradients[cell], sub(mapping.position(basis), volumes.centroids[own]))])
+    });
+    Ok(means?.into_flattened())
+}
+
+/// -k ∇T at the nodes, W/m².
+pub(crate) fn heat_flux(
+    model: &Model,
+    volumes: &Volumes,
+    stage: &Stage,
+    state: &State,
+) -> Result<Vec<Vector3>> {
+    let gradients = gradients(model, volumes, state.rise);
+    nodal_mean(model, &model.mesh.all_cells(), |cell, _, _| {
+        let own = volumes.unknowns[cell][0] as usize;
+        let [conductivity, _] = stage.materials[model.part_of[cell] as usize]
+            .conductivity()?
+            .at(&state.sample(volumes.centroids[own], state.rise[own]))?;
+        Ok(scale(conductivity.times(gradients[cell]), -1.0))
+    })
+}
+
+/// For multigrid: each unknown as the mean of its corners, with the mesh's nodes and then the unknowns
+/// after the mesh's as columns. Only on simplices, where no pattern at the corners cancels on all faces.
+pub(crate) fn from_nodes(model: &Model, volumes: &Volumes, size: usize) -> Option<Matrix> {
+    let mesh = &model.mesh;
+    mesh.kinds.iter().all(|kind| kind.shape().is_simplex()).then_some(())?;
+    let mut owners = vec![(0, None); volumes.centroids.len()];
+    for (unknowns, cell) in volumes.unknowns.iter().zip(0..) {
+        unknowns
+            .iter()
+            .zip(0_u8..)
+            .for_each(|(&unknown, slot)| owners[unknown as usize] = (cell, slot.checked_sub(1)));
+    }
+    Some(Matrix::build(size, mesh.points.len() + size - owners.len(), |range, rows| {
+        let mut corners = Vec::new();
+        for row in range {
+            corners.clear();
+            match owners.get(row) {
+                Some(&(cell, Some(side))) => {
+                    corners.extend(mesh.face_nodes(Face { cell, side }).take(mesh.dimension))
+                }
+                Some(&(cell, None)) => corners.extend(mesh.corners(cell as usize)),
+                None => corners.push((mesh.points.len() + row - owners.len()) as u32),
+            }
+            corners.sort_unstable();
+            rows.push(corners.iter().map(|&corner| (corner, 1.0 / corners.len() as f64)));
+        }
+    }))
+}

@@ -1,0 +1,126 @@
+//! The heat that moving material carries through the faces.
+//!
+//! It leaves a cell at the face's enthalpy where conduction dominates, and at the cell's where the
+//! flow does. The cell's value is first moved across the streamline by the gradient, so that the
+//! upwinding smears nothing sideways.
+
+use super::cell::{Cell, MOST_SIDES, Side, each_side};
+use crate::discretize::assembly::{Local, Schedule};
+use crate::discretize::motion::{Flow, diffusivity, upwind_share};
+use crate::discretize::space::Space;
+use crate::discretize::term::{Behaviour, State, Tally, Target, Term};
+use crate::error::Result;
+use crate::model::{Model, Motion, Stage, Volumes};
+use crate::physics::{Enthalpy, Material};
+use crate::vector3::{Vector3, add_scaled, dot, sub};
+
+pub(crate) struct Transport<'a> {
+    model: &'a Model,
+    volumes: &'a Volumes,
+    cells: &'a [u32],
+    motion: &'a Motion,
+    material: &'a Material,
+    enthalpy: Enthalpy,
+    schedule: Schedule,
+}
+
+/// m³/s out through a side. A turn's comes from its stream function round the edges, by Stokes's
+/// theorem, so that the flows of a cell cancel exactly and none crosses a cylinder's facets.
+fn volume_flow(flow: Flow, side: &Side, corners: &[Vector3], depth: f64) -> f64 {
+    let (speed, axis) = match flow {
+        Flow::Straight(velocity) => return dot(velocity, side.area),
+        Flow::Turning(speed, axis) => (speed, axis),
+    };
+    let stream = |point: Vector3| Flow::stream(point, axis) - Flow::stream(corners[0], axis);
+    if let [_, end] = *corners {
+        return -speed * depth * stream(end);
+    }
+    let edges = corners.iter().zip(corners.iter().cycle().skip(1));
+    -speed * edges.map(|(&a, &b)| 0.5 * (stream(a) + stream(b)) * sub(b, a)[axis]).sum::<f64>()
+}
+
+impl<'a> Transport<'a> {
+    pub fn new(
+        space: &'a Space,
+        volumes: &'a Volumes,
+        stage: &'a Stage,
+        part: usize,
+        motion: &'a Motion,
+    ) -> Result<Self> {
+        let (model, material) = (space.model, &stage.materials[part]);
+        let enthalpy = Enthalpy::new(material, space.datum)?;
+        Ok(Self {
+            model,
+            volumes,
+            cells: model.part_cells(part),
+            motion,
+            material,
+            enthalpy,
+            schedule: space.part_schedule(part),
+        })
+    }
+
+    fn integrate(&self, index: usize, flow: Flow, state: &State, local: &mut Local) -> Result<()> {
+        type Row = [f64; 1 + MOST_SIDES];
+        let cell = Cell::new(self.model, self.volumes, index);
+        let (count, mut flows) = (cell.unknowns.len(), [0.0; MOST_SIDES]);
+        local.start(cell.unknowns, count);
+        each_side(self.model, index, |side, corners| {
+            flows[side] =
+                volume_flow(flow, &cell.sides()[side], corners, self.model.geometry.depth(cell.centroid))
+        });
+        let (mut stored, mut capacities) = (Row::default(), Row::default());
+        for (j, &unknown) in cell.unknowns.iter().enumerate() {
+            let enthalpy = self.enthalpy.at([0.0; 3], state.rise[unknown as usize])?;
+            (stored[j], capacities[j]) = (enthalpy.value, enthalpy.slope);
+        }
+        let heading = cell
+            .sides()
+            .iter()
+            .zip(flows)
+            .fold([0.0; 3], |sum, (side, flow)| add_scaled(sum, flow, side.offset));
+        let mut add = |test: &Row, flow: f64, weights: &Row| {
+            local.add_vector(
+                flow * (0..count).map(|j| weights[j] * (stored[j] - stored[0])).sum::<f64>(),
+                test,
+            );
+            local.add_matrix(flow, test, &std::array::from_fn::<_, 7, _>(|j| weights[j] * capacities[j]));
+        };
+        for (face, (side, flow)) in cell.sides().iter().zip(flows).enumerate() {
+            // The cell's enthalpy less the face's.
+            let mut drop = Row::default();
+            (drop[0], drop[1 + face]) = (1.0, -1.0);
+            add(&[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0], -flow, &drop);
+            if flow > 0.0 && dot(heading, heading) > 0.0 {
+                let peclet = flow
+                    / (side.reach
+                        * diffusivity(self.material, &state.sample(cell.centroid, 0.0), side.normal)?);
+                let mut upwind = drop;
+                let along = dot(side.offset, heading) / dot(heading, heading);
+                cell.add_along(add_scaled(side.offset, -along, heading), &mut upwind);
+                add(&drop, flow * upwind_share(peclet), &upwind);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Term for Transport<'_> {
+    fn behaviour(&self) -> Behaviour {
+        Behaviour {
+            unsymmetric: true,
+            ..Behaviour::of_coefficient(self.motion.dependence() | self.enthalpy.dependence())
+        }
+    }
+
+    fn exchanges(&self) -> bool {
+        true
+    }
+
+    fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
+        let flow = Flow::at(self.motion, state.time)?;
+        self.schedule.assemble(target, |item, (): &mut (), local| {
+            self.integrate(self.cells[item] as usize, flow, state, local)
+        })
+    }
+}

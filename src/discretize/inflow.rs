@@ -1,0 +1,78 @@
+//! Refuses a motion that crosses a surface on which nothing says what flows in.
+
+use super::motion::Flow;
+use crate::error::Result;
+use crate::mesh::Face;
+use crate::model::{Model, Stage};
+use crate::vector3::{Vector3, dot, norm};
+
+/// The facets of a surface that the material runs along tilt against it by up to this sine.
+const FACET_TILT: f64 = 0.2;
+
+/// The velocity at the centre of a face, from the side of its own cell.
+fn velocity_at(model: &Model, face: Face, flow: Option<Flow>) -> Vector3 {
+    let (cell, kind) = (model.mesh.cell(face.cell as usize), model.mesh.face_kind(face));
+    let basis = cell
+        .kind
+        .element()
+        .basis(cell.kind.element().point_of_face(usize::from(face.side), kind.element().centre));
+    flow.map_or([0.0; 3], |flow| flow.velocity(&cell, &basis, &cell.frame(&basis)))
+}
+
+/// Checks the motions at some times from `start` to `end`.
+pub(crate) fn check(model: &Model, stage: &Stage, start: f64, end: f64) -> Result<()> {
+    let mesh = &model.mesh;
+    let fixed = stage.boundaries.iter().filter(|boundary| boundary.active && boundary.temperature.is_some());
+    let is_fixed = |face: &Face| {
+        fixed
+            .clone()
+            .flat_map(|boundary| &boundary.groups)
+            .any(|&group| mesh.groups[group].faces().binary_search(face).is_ok())
+    };
+    for (part, motion) in
+        stage.motions.iter().enumerate().filter_map(|(part, motion)| Some((part, motion.as_ref()?)))
+    {
+        let (border, instants) =
+            (mesh.border_of(model.part_cells(part)), if motion.dependence().time { 32 } else { 0 });
+        for time in (0..=instants).map(|k| start + (end - start) * f64::from(k) / 32.0) {
+            let flows: Vec<Option<Flow>> = stage
+                .motions
+                .iter()
+                .map(|own| own.as_ref().map(|own| Flow::at(own, time)).transpose())
+                .collect::<Result<_>>()?;
+            let velocity =
+                |face: Face| velocity_at(model, face, flows[model.part_of[face.cell as usize] as usize]);
+            let fastest = border.iter().map(|&(face, _)| norm(velocity(face))).fold(0.0, f64::max);
+            for &(face, beyond) in &border {
+                let ((centre, normal), own) = (mesh.face(face).centre_and_normal(), velocity(face));
+                // Near the axis of a turn the material hardly moves, and its direction means little.
+                let (outward, least) = (dot(own, normal), FACET_TILT * norm(own).max(0.1 * fastest));
+                let fault = match beyond {
+                    Some(other) if (outward - dot(velocity(other), normal)).abs() > least => {
+                        "crosses into a part that moves differently"
+                    }
+                    None if -outward > least && !is_fixed(&face) => {
+                        "enters through a surface on which nothing says how warm it is"
+                    }
+                    _ => continue,
+                };
+                let holds = |group: &&crate::mesh::Group| {
+                    [Some(face), beyond]
+                        .iter()
+                        .flatten()
+                        .any(|side| group.faces().binary_search(side).is_ok())
+                };
+                let named = mesh
+                    .groups
+                    .iter()
+                    .find(holds)
+                    .map_or(String::new(), |group| format!(" on `{}`", group.name));
+                return Err(motion.values()[0]
+                    .origin()
+                    .error(format!("the moving material of `{}` {fault},{named} near {}", model.part_name(part), mesh.describe(centre)))
+                    .help("give the surface where it flows in a `temperature`; a part with `spin` must be a body of revolution about its axis"));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,103 @@
+//! Material that flows through a mesh that stands still: its velocity, and how far upwind to lean.
+
+use super::fem::Gradients;
+use crate::error::Result;
+use crate::mesh::{Basis, Frame, Mapping};
+use crate::model::{Motion, Stage};
+use crate::physics::Material;
+use crate::units::Sample;
+use crate::vector3::{Vector3, add_scaled, basis, combine, cross, dot, norm, scale};
+
+/// A part's motion at one time.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Flow {
+    /// m/s
+    Straight(Vector3),
+    /// rad/s about a coordinate axis.
+    Turning(f64, usize),
+}
+
+impl Flow {
+    pub fn at(motion: &Motion, time: f64) -> Result<Self> {
+        let now = |value: &crate::units::Value| {
+            value.at(&Sample { time, ..Sample::default() }).map(|dual| dual.value)
+        };
+        Ok(match motion {
+            Motion::Velocity([x, y, z]) => Self::Straight([now(x)?, now(y)?, now(z)?]),
+            Motion::Spin(speed, axis) => Self::Turning(now(speed)?, *axis),
+        })
+    }
+
+    /// r²/2 about an axis.
+    pub fn stream(point: Vector3, axis: usize) -> f64 {
+        0.5 * (point[(axis + 1) % 3].powi(2) + point[(axis + 2) % 3].powi(2))
+    }
+
+    /// A turn comes from the stream function r²/2 as the cell interpolates it. That velocity has no
+    /// divergence and runs along the facets of a cylinder, so no heat leaks through them.
+    pub fn velocity(self, cell: &Mapping, at: &Basis, frame: &Frame) -> Vector3 {
+        let Self::Turning(speed, axis) = self else {
+            return if let Self::Straight(velocity) = self { velocity } else { [0.0; 3] };
+        };
+        let stream = |point: &Vector3| Self::stream(*point, axis);
+        let first = stream(&cell.points()[0]);
+        let along_axes = cell
+            .points()
+            .iter()
+            .zip(at.gradients())
+            .fold([0.0; 3], |sum, (point, &gradient)| add_scaled(sum, stream(point) - first, gradient));
+        scale(cross(basis(axis), combine(&along_axes, &frame.inverse())), speed)
+    }
+}
+
+/// coth Pe - 1/Pe, the share of full upwinding that makes nodal values exact in one dimension.
+pub(crate) fn upwind_share(peclet: f64) -> f64 {
+    if peclet < 1e-3 { peclet / 3.0 } else { peclet.tanh().recip() - peclet.recip() }
+}
+
+/// The diffusivity along `direction`, m²/s, at the temperature of `sample`.
+pub(crate) fn diffusivity(material: &Material, sample: &Sample, direction: Vector3) -> Result<f64> {
+    let ([density, specific_heat], [conductivity, _]) =
+        (material.storage()?, material.conductivity()?.at(sample)?);
+    Ok(dot(direction, conductivity.times(direction))
+        / (dot(direction, direction) * density.at(sample)?.value * specific_heat.at(sample)?.value))
+}
+
+/// The streamline-upwind Petrov-Galerkin method (Brooks and Hughes 1982): each test function gains
+/// τ v·∇N. τ is taken at the datum temperature, so that it stays the same throughout a solve.
+#[derive(Clone, Copy)]
+pub(crate) struct Upwinding<'a> {
+    pub stage: &'a Stage,
+    pub datum: f64,
+}
+
+impl Upwinding<'_> {
+    /// τ v, m.
+    pub fn lean(&self, part: usize, cell: &Mapping, position: Vector3, velocity: Vector3) -> Result<Vector3> {
+        let speed = norm(velocity);
+        if speed == 0.0 {
+            return Ok([0.0; 3]);
+        }
+        let linear = cell.straight();
+        let (centre, mut gradients) =
+            (linear.kind.element().basis(linear.kind.element().centre), Gradients::default());
+        gradients.set(&linear.frame(&centre), &centre);
+        // Half the distance between nodes along the streamline.
+        let crossings: f64 =
+            (0..linear.kind.nodes()).map(|node| dot(velocity, gradients.at(node)).abs()).sum();
+        let reach = speed / crossings / if cell.kind.is_quadratic() { 2.0 } else { 1.0 };
+        let sample = Sample { time: 0.0, position, temperature: self.datum };
+        let peclet = speed * reach / diffusivity(&self.stage.materials[part], &sample, velocity)?;
+        Ok(scale(velocity, reach * upwind_share(peclet) / speed))
+    }
+
+    /// The flow of a part whose sources and storage lean too: one that moves steadily.
+    pub fn steady_flow(&self, part: usize) -> Option<Flow> {
+        let motion = self.stage.motions[part].as_ref()?;
+        motion
+            .values()
+            .iter()
+            .all(|value| value.as_constant().is_some())
+            .then(|| Flow::at(motion, 0.0).ok())?
+    }
+}
