@@ -26,7 +26,8 @@ fn style(template: &str) -> ProgressStyle {
 }
 
 impl Terminal {
-    pub fn start(verbosity: u8, quiet: bool) -> Self {
+    /// `verbosity` 0 prints no warnings, 1 does, and more adds the logs.
+pub fn start(verbosity: u8, quiet: bool) -> Self {
         let bar = if quiet {
             ProgressBar::hidden()
         } else {
@@ -36,7 +37,7 @@ impl Terminal {
             bar.set_message("reading the case");
             bar.enable_steady_tick(Duration::from_millis(150));
         }
-        let printed = [Level::WARN, Level::INFO, Level::DEBUG][usize::from(verbosity.min(2))];
+        let printed = [Level::ERROR, Level::WARN, Level::INFO, Level::DEBUG][usize::from(verbosity.min(3))];
         let terminal = Self { bar, printed, start: Instant::now() };
         // A program that has set up its own logging keeps it.
         let _ =

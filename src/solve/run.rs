@@ -62,8 +62,11 @@ struct Run<'a> {
     watches: Vec<Watch>,
     growth: Option<Growth<'a>>,
     last_frame: Option<f64>,
-    last: Option<(Readings, Flows, Vec<(usize, Workings)>)>,
+    last: Option<(Readings, Flows, AccountWorkings)>,
 }
+
+/// What the models worked out, each with its account.
+type AccountWorkings = Vec<(usize, Workings)>;
 
 pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warnings) -> Result<Outcome> {
     let space = Space::new(model)?;

@@ -48,8 +48,7 @@ pub(super) fn stops(model: &Model, stage: &Stage, start: f64, end: f64) -> Resul
         let same = later.time - kept.time <= close;
         if same {
             // An output time keeps its digits, unless that would put a jump on the wrong side.
-            let time =
-                if later.jumps && !kept.jumps || later.frame && !kept.jumps { later.time } else { kept.time };
+            let time = if (later.jumps || later.frame) && !kept.jumps { later.time } else { kept.time };
             *kept = Stop { time, jumps: kept.jumps || later.jumps, frame: kept.frame || later.frame };
         }
         same

@@ -37,6 +37,7 @@ impl PartialEq for Dimension {
     }
 }
 
+#[expect(clippy::suspicious_arithmetic_impl, reason = "a product adds the exponents")]
 impl Mul for Dimension {
     type Output = Self;
     fn mul(self, other: Self) -> Self {

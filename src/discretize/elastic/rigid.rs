@@ -156,7 +156,8 @@ impl FreeMotions {
         (0..mesh.kinds.len())
             .flat_map(|cell| mesh.corners(cell))
             .for_each(|&node| is_corner[node as usize] = true);
-        let mut members: BTreeMap<u32, (Vec<(u32, f64)>, Vec<&Restraint>)> = BTreeMap::new();
+        type WeightedNodes = Vec<(u32, f64)>;
+        let mut members: BTreeMap<u32, (WeightedNodes, Vec<&Restraint>)> = BTreeMap::new();
         let mut shares = vec![0.0; mesh.points.len()];
         for (cell, nodes) in mesh.cells.iter().enumerate() {
             let mapping = mesh.cell(cell);
