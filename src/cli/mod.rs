@@ -74,8 +74,8 @@ pub fn command_line(registry: Registry) -> ExitCode {
     let arguments = Arguments::parse();
     let quiet = !matches!(arguments.command, Command::Run(Run { quiet: false, .. }));
     // The warnings of the benchmarks would only break up their table.
-let warns = !matches!(arguments.command, Command::Verify);
-let terminal = Terminal::start(arguments.verbose.saturating_add(warns.into()), quiet);
+    let warns = !matches!(arguments.command, Command::Verify);
+    let terminal = Terminal::start(arguments.verbose.saturating_add(warns.into()), quiet);
     let result = match arguments.command {
         Command::Run(options) => run(&options, registry, &terminal),
         Command::Models { name } => models(&registry, name.as_deref()),

@@ -27,7 +27,7 @@ fn style(template: &str) -> ProgressStyle {
 
 impl Terminal {
     /// `verbosity` 0 prints no warnings, 1 does, and more adds the logs.
-pub fn start(verbosity: u8, quiet: bool) -> Self {
+    pub fn start(verbosity: u8, quiet: bool) -> Self {
         let bar = if quiet {
             ProgressBar::hidden()
         } else {

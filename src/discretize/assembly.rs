@@ -2,9 +2,11 @@
 //! touches it, so each row gets its sums in the order of the items, whatever the number of threads.
 
 use rayon::prelude::*;
+use wide::i32x4;
 
 use super::term::{Tally, Target};
 use crate::error::Result;
+use crate::linalg::vector::zeros;
 use crate::lists::Lists;
 
 /// Which blocks of rows each item touches.
@@ -75,6 +77,32 @@ struct Block<'a> {
     heat_slope: Option<&'a mut [f64]>,
 }
 
+/// Columns that are sought at once: three vector registers' worth.
+const SOUGHT: usize = 12;
+
+/// Where each of `wanted` stands among the sorted `columns`.
+#[inline]
+fn places(columns: &[u32], wanted: &[u32]) -> [u32; SOUGHT] {
+    if columns.len() > 16 * wanted.len() {
+        let mut places = [0; SOUGHT];
+        for (place, column) in places.iter_mut().zip(wanted) {
+            *place = columns.partition_point(|other| other < column) as u32;
+        }
+        return places;
+    }
+    // In a short row, counting the smaller ones is several times faster than bisection. The flipped
+    // top bit keeps the order under the signed comparison, the only one that all vector units have.
+    let signed = |column: u32| (column ^ 1 << 31) as i32;
+    let wanted: [i32; SOUGHT] = std::array::from_fn(|k| wanted.get(k).map_or(0, |&column| signed(column)));
+    let (wanted, mut counts): ([i32x4; 3], _) = (bytemuck::cast(wanted), [i32x4::ZERO; 3]);
+    for &column in columns {
+        let column = i32x4::splat(signed(column));
+        // True is -1.
+        (0..3).for_each(|k| counts[k] -= wanted[k].simd_gt(column));
+    }
+    bytemuck::cast(counts)
+}
+
 impl Block<'_> {
     #[inline]
     fn scatter(&mut self, local: &Local, scale: f64) {
@@ -86,10 +114,12 @@ impl Block<'_> {
             let Some((pattern, values)) = &mut self.matrix else { continue };
             let columns = &pattern[row];
             let values = &mut values[pattern.starts[row] - pattern.starts[self.first]..][..columns.len()];
-            for (column, value) in local.unknowns.iter().zip(&local.matrix[i * count..]) {
-                let at = columns.partition_point(|other| other < column);
-                debug_assert_eq!(columns[at], *column);
-                values[at] += scale * value;
+            let own = &local.matrix[i * count..][..count];
+            for (wanted, own) in local.unknowns.chunks(SOUGHT).zip(own.chunks(SOUGHT)) {
+                for ((at, value), column) in places(columns, wanted).into_iter().zip(own).zip(wanted) {
+                    debug_assert_eq!(columns[at as usize], *column);
+                    values[at as usize] += scale * value;
+                }
             }
             if let Some(slopes) = &mut self.heat_slope {
                 slopes[row - self.first] += (0..local.own).map(|k| local.matrix[k * count + i]).sum::<f64>();
@@ -165,7 +195,7 @@ pub(crate) fn assemble_vector<Scratch: Default>(
     rows: usize,
     kernel: impl Fn(usize, &mut Scratch, &mut Local) -> Result<()> + Sync,
 ) -> Result<Vec<f64>> {
-    let mut vector = vec![0.0; rows];
+    let mut vector = zeros(rows);
     let mut target =
         Target { vector: &mut vector, matrix: None, rank_one: &mut Vec::new(), scale: 1.0, heat_slope: None };
     schedule.assemble(&mut target, kernel)?;

@@ -2,7 +2,7 @@
 
 use super::Operator;
 use super::multigrid::Preconditioner;
-use super::vector::{add_scaled, blend, dot, norm1, sum_pairs, update, update_blocks};
+use super::vector::{add_scaled, blend, dot, norm1, sum_pairs, update, update_blocks, zeros};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -27,7 +27,7 @@ pub(super) struct Iteration<'a> {
 impl Iteration<'_> {
     fn reserve(&mut self, vectors: usize) {
         let size = self.operator.size();
-        self.scratch.resize_with(vectors.max(self.scratch.len()), || vec![0.0; size]);
+        self.scratch.resize_with(vectors.max(self.scratch.len()), || zeros(size));
     }
 
     pub fn conjugate_gradients(&mut self, x: &mut [f64], residual: &mut [f64]) -> Ending {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::vector::update_blocks;
+use super::vector::{update_blocks, zeros};
 use crate::lists::Lists;
 
 /// A sparse matrix. The columns of each row are sorted.
@@ -106,7 +106,7 @@ impl<T: Copy + Into<f64> + Sync> Matrix<T> {
 impl Matrix {
     /// A square matrix of zeros.
     pub fn zeros(pattern: Arc<Lists>) -> Self {
-        Self { columns: pattern.len(), values: vec![0.0; pattern.items.len()], pattern }
+        Self { columns: pattern.len(), values: zeros(pattern.items.len()), pattern }
     }
 
     /// Builds ranges of rows in parallel; `fill` pushes each row of its range.

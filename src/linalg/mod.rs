@@ -8,6 +8,7 @@ mod multigrid;
 mod operator;
 mod product;
 mod projection;
+mod sliced;
 mod solver;
 pub(crate) mod vector;
 

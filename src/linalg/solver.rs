@@ -5,7 +5,7 @@ use super::Operator;
 use super::krylov::{Ending, Iteration};
 use super::multigrid::{Preconditioner, Structure};
 use super::projection::Projection;
-use super::vector::{add_scaled, blend, norm1};
+use super::vector::{add_scaled, blend, norm1, zeros};
 
 const MOST_ITERATIONS: usize = 2000;
 /// `auto` tries a factorisation after a failed iteration, up to this many unknowns.
@@ -188,7 +188,7 @@ impl LinearSolver for LocalSolver {
         if self.direct || !operator.symmetric || self.repeats <= 2 {
             return self.iterate(operator, right, x, target);
         }
-        let mut product = vec![0.0; x.len()];
+        let mut product = zeros(x.len());
         if !self.projection.is_empty() {
             self.projection.add_guess(right, 1.0, x);
             operator.apply(x, &mut product);
@@ -198,7 +198,7 @@ impl LinearSolver for LocalSolver {
             return Ok(());
         }
         // What is solved beyond the target makes the basis good for many more steps.
-        let mut correction = vec![0.0; x.len()];
+        let mut correction = zeros(x.len());
         product.copy_from_slice(right);
         self.iterate(operator, right, &mut correction, 0.1 * target)?;
         add_scaled(x, 1.0, &correction);

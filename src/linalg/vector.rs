@@ -5,6 +5,12 @@ use rayon::prelude::*;
 /// Entries that one task handles. Fixed, because it sets the order of sums.
 pub(crate) const BLOCK: usize = 8192;
 
+/// Zeros that are written at once, by all threads. The system's lazy ones fault twice if read first,
+/// and the second fault stops every thread.
+pub(crate) fn zeros(length: usize) -> Vec<f64> {
+    rayon::iter::repeat_n(0.0, length).with_min_len(8 * BLOCK).collect()
+}
+
 /// The sum of `part` over the blocks of `0..length`.
 pub(crate) fn sum_blocks(length: usize, part: impl Fn(std::ops::Range<usize>) -> f64 + Sync) -> f64 {
     if length <= BLOCK {

@@ -44,8 +44,9 @@ pub(crate) enum Conductivity {
 pub(crate) struct Tensor([Vector3; 3]);
 
 impl Tensor {
-    fn diagonal(values: Vector3) -> Self {
-        Self(std::array::from_fn(|i| scale(basis(i), values[i])))
+    #[inline]
+    fn diagonal([x, y, z]: Vector3) -> Self {
+        Self([[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]])
     }
 
     fn with_axes(values: Vector3, axes: &[Vector3; 3]) -> Self {

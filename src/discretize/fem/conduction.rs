@@ -1,6 +1,7 @@
 //! Conduction in one part: ∫ ∇v · k ∇T.
 
 use super::gradient::Gradients;
+use super::straight::ReferenceMatrices;
 use crate::discretize::anchors::Anchors;
 use crate::discretize::assembly::{Local, Schedule};
 use crate::discretize::space::Space;
@@ -15,13 +16,26 @@ pub(crate) struct Conduction<'a> {
     cells: &'a [u32],
     conductivity: &'a Conductivity,
     schedule: Schedule,
+    /// Of the part's simplices, unless the conductivity or the depth varies within a cell.
+    reference: Option<ReferenceMatrices>,
 }
 
 impl<'a> Conduction<'a> {
     pub fn new(space: &'a Space, part: usize, conductivity: &'a Conductivity) -> Self {
         let (model, cells) = (space.model, space.model.part_cells(part));
         let schedule = space.part_schedule(part);
-        Self { model, cells, conductivity, schedule }
+        let dependence = conductivity.dependence();
+        let even =
+            !dependence.position && !dependence.temperature && model.geometry != Geometry::Axisymmetric;
+        let simplex =
+            cells.iter().map(|&cell| model.mesh.kinds[cell as usize]).find(|kind| kind.shape().is_simplex());
+        Self {
+            model,
+            cells,
+            conductivity,
+            schedule,
+            reference: simplex.filter(|_| even).map(ReferenceMatrices::new),
+        }
     }
 
     fn integrate(
@@ -35,6 +49,11 @@ impl<'a> Conduction<'a> {
         let (element, dependence) = (mapping.kind.element(), self.conductivity.dependence());
         local.start(nodes, 0);
         let affine = mapping.is_affine().then(|| mapping.frame(&element.rule[0].basis));
+        if let (Some(frame), Some(reference), true) = (&affine, &self.reference, local.wants_matrix()) {
+            let [conductivity, _] = self.conductivity.at(&state.sample([0.0; 3], 0.0))?;
+            reference.fill(frame, self.model.geometry.depth([0.0; 3]), &conductivity, state.rise, local);
+            return Ok(());
+        }
         let axisymmetric = self.model.geometry == Geometry::Axisymmetric;
         for point in if affine.is_some() && !axisymmetric { &element.light_rule } else { &element.rule } {
             let frame = affine.unwrap_or_else(|| mapping.frame(&point.basis));

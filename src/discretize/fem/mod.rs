@@ -3,6 +3,7 @@
 mod conduction;
 mod corners;
 mod gradient;
+mod straight;
 mod transport;
 
 pub(super) use transport::Transport;

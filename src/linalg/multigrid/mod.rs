@@ -12,6 +12,7 @@ use smoother::GaussSeidel;
 
 use super::direct::Direct;
 use super::product::galerkin;
+use super::sliced::Sliced;
 use super::{Matrix, Operator, Unsolved};
 
 /// Levels of at most this many unknowns are factored.
@@ -41,8 +42,8 @@ pub(crate) struct Structure {
 
 /// The way to the next coarser level and back.
 struct Transfer {
-    prolongation: Matrix<f32>,
-    restriction: Matrix<f32>,
+    prolongation: Sliced<f32>,
+    restriction: Sliced<f32>,
     right: Vec<f64>,
     solution: Vec<f64>,
 }
@@ -87,8 +88,8 @@ impl Transfer {
         let (right, solution) = (vec![0.0; coarse.rows()], vec![0.0; coarse.rows()]);
         (
             Self {
-                prolongation: prolongation.narrowed(),
-                restriction: restriction.narrowed(),
+                prolongation: Sliced::narrowed(prolongation),
+                restriction: Sliced::narrowed(&restriction),
                 right,
                 solution,
             },
