@@ -159,21 +159,19 @@ mod tests {
             .fold(0.0, f64::max)
     }
 
+    /// The errors are those of a separate NumPy program, which uses Chebyshev polynomials.
     #[test]
-    fn the_papers_method_errs_more_as_the_biot_number_grows() {
-        for (biot, per_cent, digit) in [(0.5, 1.0, 0.05), (1.0, 1.9, 0.05), (10.0, 15.0, 0.5)] {
-            assert!(
-                (100.0 * largest_error(biot, 4) - per_cent).abs() <= digit,
-                "{biot}: {}",
-                largest_error(biot, 4)
-            );
+    fn the_papers_method_errs_more_at_large_biot_numbers_and_less_with_more_points() {
+        let known = [
+            (0.5, 4, 0.010113),
+            (1.0, 4, 0.019638),
+            (10.0, 4, 0.154137),
+            (10.0, 10, 0.053578),
+            (10.0, 20, 0.013906),
+        ];
+        for (biot, points, error) in known {
+            assert!((largest_error(biot, points) - error).abs() < 1e-6, "Bi = {biot}, {points} points");
         }
-    }
-
-    #[test]
-    fn more_points_bring_it_to_the_series() {
-        let errors = [4, 10, 20].map(|points| largest_error(10.0, points));
-        assert!(errors[1] < 0.1 * errors[0] && errors[2] < 1e-3, "{errors:?}");
     }
 
     #[test]
