@@ -39,13 +39,23 @@ impl Flow {
         let Self::Turning(speed, axis) = self else {
             return if let Self::Straight(velocity) = self { velocity } else { [0.0; 3] };
         };
-        let stream = |point: &Vector3| Self::stream(*point, axis);
-        let first = stream(&cell.points()[0]);
-        let along_axes = cell
-            .points()
+        let (points, corners) = (cell.points(), cell.kind.corners());
+        let at_point = |node: usize| Self::stream(points[node], axis);
+        // A straight edge between corners of one radius stands for an arc.
+        let stream = |node: usize| {
+            let ends =
+                node.checked_sub(corners).map_or(&[][..], |higher| cell.kind.shape().higher_nodes()[higher]);
+            let mut streams = ends.iter().map(|&end| at_point(end.into()));
+            let first =
+                streams.next().filter(|first| streams.all(|other| (other - first).abs() <= 1e-9 * first));
+            first.unwrap_or_else(|| at_point(node))
+        };
+        let first = stream(0);
+        let along_axes = at
+            .gradients()
             .iter()
-            .zip(at.gradients())
-            .fold([0.0; 3], |sum, (point, &gradient)| add_scaled(sum, stream(point) - first, gradient));
+            .enumerate()
+            .fold([0.0; 3], |sum, (node, &gradient)| add_scaled(sum, stream(node) - first, gradient));
         scale(cross(basis(axis), combine(&along_axes, &frame.inverse())), speed)
     }
 }

@@ -267,8 +267,8 @@ impl<'a> System<'a> {
         terms.filter_map(|(term, booking)| Some((booking.as_ref()?.account, term.workings(state)?))).collect()
     }
 
-    /// The accounts of the sources that are smaller than the cells that they fall on.
-    pub fn unresolved_sources(&self) -> impl Iterator<Item = &Account> {
+    /// The accounts of the sources and motions for which the cells are too coarse.
+    pub fn unresolved(&self) -> impl Iterator<Item = &Account> {
         let unresolved = self.outflow.terms().zip(&self.bookings).filter(|(term, _)| term.is_unresolved());
         unresolved.filter_map(|(_, booking)| Some(&self.accounts[booking.as_ref()?.account]))
     }

@@ -73,7 +73,7 @@ pub(crate) trait Term: Sync {
     /// Records which unknowns it joins, and which it holds to a known temperature.
     fn anchor(&self, _time: f64, _anchors: &mut Anchors) {}
 
-    /// Whether it was last seen to be smaller than the cells that it falls on.
+    /// Whether the cells were found too coarse for it.
     fn is_unresolved(&self) -> bool {
         false
     }

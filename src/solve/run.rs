@@ -10,7 +10,7 @@ use super::scheme::Stepper;
 use super::steady;
 use super::stops::stops;
 use super::transient::Clock;
-use crate::discretize::{Account, Flows, Space, State, System, inflow};
+use crate::discretize::{Account, Flows, Section, Space, State, System, inflow};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Frames, Model, Transient};
 use crate::physics::Workings;
@@ -277,8 +277,11 @@ impl Run<'_> {
         self.watches
             .iter_mut()
             .for_each(|watch| watch.observe(self.time, self.space.datum, &self.rise, smooth));
-        for Account { name, .. } in system.unresolved_sources() {
-            self.warnings.add(format!("the source `{name}` is smaller than the cells: all its power is delivered, but its peak temperature is not resolved"));
+        for Account { name, section } in system.unresolved() {
+            self.warnings.add(match section {
+Section::Moving => format!("`{name}` moves so fast that finite volumes on triangles or tetrahedra overshoot at a heated surface: take peaks from finite elements"),
+_ => format!("the source `{name}` is smaller than the cells: all its power is delivered, but its peak temperature is not resolved"),
+});
         }
         let workings = system.workings(&system.state(load_time, &self.rise));
         for (account, worked) in &workings {

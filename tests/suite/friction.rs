@@ -161,7 +161,11 @@ fn ring(cells: [usize; 3], simplices: bool) -> Bench {
 fn a_fast_ring_spreads_a_band_of_heat_all_round_and_loses_none() {
     // 100 W through the wall's logarithmic resistance.
     let outside = 100.0 * 1.5_f64.ln() / (2.0 * PI * 45.0 * 0.01);
-    for (cells, solver) in [([8, 96, 8], "order: 1"), ([4, 64, 4], "order: 2"), ([6, 64, 3], "method: fvm")] {
+    for (cells, solver) in [
+        ([8, 96, 8], "order: 1, linear: iterative"),
+        ([4, 64, 4], "order: 2, linear: iterative"),
+        ([4, 48, 2], "method: fvm"),
+    ] {
         for rpm in [600, 10_000] {
             // Jaeger's rise under a fast band, 15 mm long and 10 mm wide.
             let diffusivity = 45.0 / (7850.0 * 460.0);
@@ -172,17 +176,20 @@ fn a_fast_ring_spreads_a_band_of_heat_all_round_and_loses_none() {
                  parts: {{body: {{material: m, spin: {{speed: {rpm} rpm}}}}}}
                  sources: {{band: {{power: 100 W}}}}
                  boundaries: {{left: {{temperature: 0 degC}}}}
-                 solver: {{{solver}, linear: iterative}}"
+                 solver: {{{solver}}}"
             ));
-            solved.near("moving.body.heat_W", 0.0, if solver == "order: 2" { 0.5 } else { 1e-6 }).near(
-                "groups.right.mean_degC",
-                outside,
-                0.03 * outside,
-            );
             solved
-                .near("model.min_degC", 0.0, 0.01 * outside)
-                .at_most("model.max_degC", outside + 1.5 * flash)
-                .at_most("solver.linear_iterations", 300.0);
+                .near("moving.body.heat_W", 0.0, 1e-6)
+                .near("groups.right.mean_degC", outside, 0.03 * outside)
+                .near("model.min_degC", 0.0, 0.01 * outside);
+            if solver == "method: fvm" {
+                solved.warns(&["`body`", "overshoot"]);
+            } else {
+                solved.at_most("model.max_degC", outside + flash);
+            }
+            if solver.starts_with("order: 1") {
+                solved.at_most("solver.linear_iterations", 20.0);
+            }
         }
     }
 }

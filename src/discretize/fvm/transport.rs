@@ -4,6 +4,8 @@
 //! flow does. The cell's value is first moved across the streamline by the gradient, so that the
 //! upwinding smears nothing sideways.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::cell::{Cell, MOST_SIDES, Side, each_side};
 use crate::discretize::assembly::{Local, Schedule};
 use crate::discretize::motion::{Flow, diffusivity, upwind_share};
@@ -14,6 +16,9 @@ use crate::model::{Model, Motion, Stage, Volumes};
 use crate::physics::{Enthalpy, Material};
 use crate::vector3::{Vector3, add_scaled, dot, sub};
 
+/// Beyond this cell Péclet number, triangles and tetrahedra overshoot by tens of per cent under a surface source.
+const ROUGH_PECLET: f64 = 50.0;
+
 pub(crate) struct Transport<'a> {
     model: &'a Model,
     volumes: &'a Volumes,
@@ -22,6 +27,7 @@ pub(crate) struct Transport<'a> {
     material: &'a Material,
     enthalpy: Enthalpy,
     schedule: Schedule,
+    rough: AtomicBool,
 }
 
 /// m³/s out through a side. A turn's comes from its stream function round the edges, by Stokes's
@@ -57,6 +63,7 @@ impl<'a> Transport<'a> {
             material,
             enthalpy,
             schedule: space.part_schedule(part),
+            rough: AtomicBool::new(false),
         })
     }
 
@@ -95,6 +102,9 @@ impl<'a> Transport<'a> {
                 let peclet = flow
                     / (side.reach
                         * diffusivity(self.material, &state.sample(cell.centroid, 0.0), side.normal)?);
+                if peclet > ROUGH_PECLET && self.model.mesh.kinds[index].shape().is_simplex() {
+                    self.rough.store(true, Ordering::Relaxed);
+                }
                 let mut upwind = drop;
                 let along = dot(side.offset, heading) / dot(heading, heading);
                 cell.add_along(add_scaled(side.offset, -along, heading), &mut upwind);
@@ -111,6 +121,10 @@ impl Term for Transport<'_> {
             unsymmetric: true,
             ..Behaviour::of_coefficient(self.motion.dependence() | self.enthalpy.dependence())
         }
+    }
+
+    fn is_unresolved(&self) -> bool {
+        self.rough.load(Ordering::Relaxed)
     }
 
     fn exchanges(&self) -> bool {
