@@ -80,49 +80,63 @@ struct Block<'a> {
 /// Columns that are sought at once: three vector registers' worth.
 const SOUGHT: usize = 12;
 
-/// Where each of `wanted` stands among the sorted `columns`.
-#[inline]
-fn places(columns: &[u32], wanted: &[u32]) -> [u32; SOUGHT] {
-    if columns.len() > 16 * wanted.len() {
-        let mut places = [0; SOUGHT];
-        for (place, column) in places.iter_mut().zip(wanted) {
-            *place = columns.partition_point(|other| other < column) as u32;
+/// Keeps the order under the signed comparison, the only one that all vector units have.
+fn signed(column: u32) -> i32 {
+    (column ^ 1 << 31) as i32
+}
+
+/// Some of an item's unknowns, as columns to find in each of its rows.
+struct Sought<'a> {
+    columns: &'a [u32],
+    lanes: [i32x4; 3],
+}
+
+impl<'a> Sought<'a> {
+    fn new(columns: &'a [u32]) -> Self {
+        let lanes: [i32; SOUGHT] =
+            std::array::from_fn(|k| columns.get(k).map_or(0, |&column| signed(column)));
+        Self { columns, lanes: bytemuck::cast(lanes) }
+    }
+
+    /// Where each stands in the sorted `row`.
+    #[inline]
+    fn places(&self, row: &[u32]) -> [u32; SOUGHT] {
+        if row.len() > 16 * self.columns.len() {
+            let place = |column: &u32| row.partition_point(|other| other < column) as u32;
+            return std::array::from_fn(|k| self.columns.get(k).map_or(0, place));
         }
-        return places;
+        // In a short row, counting the smaller ones is faster than bisection. True is -1.
+        let mut counts = [i32x4::ZERO; 3];
+        for &column in row {
+            let column = i32x4::splat(signed(column));
+            (0..3).for_each(|k| counts[k] -= self.lanes[k].simd_gt(column));
+        }
+        bytemuck::cast(counts)
     }
-    // In a short row, counting the smaller ones is several times faster than bisection. The flipped
-    // top bit keeps the order under the signed comparison, the only one that all vector units have.
-    let signed = |column: u32| (column ^ 1 << 31) as i32;
-    let wanted: [i32; SOUGHT] = std::array::from_fn(|k| wanted.get(k).map_or(0, |&column| signed(column)));
-    let (wanted, mut counts): ([i32x4; 3], _) = (bytemuck::cast(wanted), [i32x4::ZERO; 3]);
-    for &column in columns {
-        let column = i32x4::splat(signed(column));
-        // True is -1.
-        (0..3).for_each(|k| counts[k] -= wanted[k].simd_gt(column));
-    }
-    bytemuck::cast(counts)
 }
 
 impl Block<'_> {
     #[inline]
     fn scatter(&mut self, local: &Local, scale: f64) {
-        let count = local.unknowns.len();
-        for (i, &unknown) in local.unknowns.iter().enumerate() {
-            let row = unknown as usize;
-            let Some(entry) = self.vector.get_mut(row.wrapping_sub(self.first)) else { continue };
-            *entry += local.vector[i];
-            let Some((pattern, values)) = &mut self.matrix else { continue };
-            let columns = &pattern[row];
-            let values = &mut values[pattern.starts[row] - pattern.starts[self.first]..][..columns.len()];
-            let own = &local.matrix[i * count..][..count];
-            for (wanted, own) in local.unknowns.chunks(SOUGHT).zip(own.chunks(SOUGHT)) {
-                for ((at, value), column) in places(columns, wanted).into_iter().zip(own).zip(wanted) {
+        let (count, first, length) = (local.unknowns.len(), self.first, self.vector.len());
+        let rows = local.unknowns.iter().map(|&unknown| unknown as usize).enumerate();
+        let rows = rows.filter(|(_, row)| row.wrapping_sub(first) < length);
+        rows.clone().for_each(|(i, row)| self.vector[row - first] += local.vector[i]);
+        let Some((pattern, values)) = &mut self.matrix else { return };
+        let offset = pattern.starts[first];
+        for (sought, from) in local.unknowns.chunks(SOUGHT).map(Sought::new).zip((0..).step_by(SOUGHT)) {
+            for (i, row) in rows.clone() {
+                let (columns, values) = (&pattern[row], &mut values[pattern.starts[row] - offset..]);
+                let own = &local.matrix[i * count + from..][..sought.columns.len()];
+                for ((&at, value), column) in sought.places(columns).iter().zip(own).zip(sought.columns) {
                     debug_assert_eq!(columns[at as usize], *column);
                     values[at as usize] += scale * value;
                 }
             }
-            if let Some(slopes) = &mut self.heat_slope {
-                slopes[row - self.first] += (0..local.own).map(|k| local.matrix[k * count + i]).sum::<f64>();
+        }
+        if let Some(slopes) = &mut self.heat_slope {
+            for (i, row) in rows {
+                slopes[row - first] += (0..local.own).map(|k| local.matrix[k * count + i]).sum::<f64>();
             }
         }
     }

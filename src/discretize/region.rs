@@ -92,7 +92,7 @@ impl Patch {
     fn integrate(&mut self, model: &Model, mapping: Mapping, light: bool) {
         let mapping = &if model.volumes.is_some() { mapping.straight() } else { mapping };
         let element = mapping.kind.element();
-        let affine = mapping.is_affine().then(|| mapping.frame(&element.rule[0].basis).determinant);
+        let affine = mapping.affine_frame().map(|frame| frame.determinant);
         let light = light && affine.is_some() && model.geometry != Geometry::Axisymmetric;
         for point in if light { &element.light_rule } else { &element.rule } {
             let position = mapping.position(&point.basis);

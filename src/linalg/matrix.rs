@@ -36,17 +36,17 @@ impl Rows {
 /// The product of one sparse row with `x`.
 #[inline(always)]
 pub(super) fn row_product<T: Copy + Into<f64>>(columns: &[u32], values: &[T], x: &[f64]) -> f64 {
-    let ((column_pairs, last_column), (value_pairs, last_value)) =
-        (columns.as_chunks::<2>(), values.as_chunks::<2>());
-    let mut sums = [0.0; 2];
-    for (columns, values) in column_pairs.iter().zip(value_pairs) {
-        sums[0] += values[0].into() * x[columns[0] as usize];
-        sums[1] += values[1].into() * x[columns[1] as usize];
+    let ((column_fours, last_columns), (value_fours, last_values)) =
+        (columns.as_chunks::<4>(), values.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (columns, values) in column_fours.iter().zip(value_fours) {
+        (0..4).for_each(|lane| sums[lane] += values[lane].into() * x[columns[lane] as usize]);
     }
-    if let (&[column], &[value]) = (last_column, last_value) {
-        sums[0] += value.into() * x[column as usize];
-    }
-    sums[0] + sums[1]
+    let rest = last_columns
+        .iter()
+        .zip(last_values)
+        .fold(0.0, |sum, (&column, &value)| sum + value.into() * x[column as usize]);
+    (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
 impl<T: Copy + Into<f64> + Sync> Matrix<T> {

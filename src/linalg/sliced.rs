@@ -102,3 +102,23 @@ impl<T: Copy + Default + Into<f64> + Send + Sync> Sliced<T> {
         self.multiply_with(x, y, |_, _, product| product);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{BLOCK, Matrix, Sliced};
+
+    #[test]
+    fn ragged_rows_over_several_blocks_give_the_product() {
+        // Row i holds 1, 2, ... i % 7 from column i % 5 on, and x holds each column's number.
+        let size = BLOCK + 3;
+        let matrix = Matrix::build(size, 11, |range, rows| {
+            range.for_each(|i| rows.push((0..i as u32 % 7).map(|k| (i as u32 % 5 + k, f64::from(k + 1)))));
+        });
+        let (x, mut y): (Vec<f64>, _) = ((0..11).map(f64::from).collect(), vec![f64::NAN; size]);
+        Sliced::narrowed(&matrix).multiply(&x, &mut y);
+        for (i, &y) in y.iter().enumerate() {
+            let (n, first) = (i % 7, i % 5);
+            assert_eq!(y, (first * n * (n + 1) / 2 + (n * n * n - n) / 3) as f64);
+        }
+    }
+}

@@ -86,6 +86,21 @@ impl Mapping {
             let offset = sub(point, self.points[0]);
             (0..3).for_each(|axis| tangents[axis] = add_scaled(tangents[axis], gradient[axis], offset));
         }
+        self.completed(tangents)
+    }
+
+    /// The constant frame of a simplex with straight edges.
+    #[inline]
+    pub fn affine_frame(&self) -> Option<Frame> {
+        // The reference line runs from -1 to 1.
+        let share = if self.kind.shape().dimension() == 1 { 0.5 } else { 1.0 };
+        let edge = |axis: usize| scale(sub(self.points[axis + 1], self.points[0]), share);
+        self.is_affine().then(|| self.completed(std::array::from_fn(edge)))
+    }
+
+    /// The frame of the shape's own tangents; those beyond its dimension are replaced.
+    #[inline]
+    fn completed(&self, mut tangents: [Vector3; 3]) -> Frame {
         match self.kind.shape().dimension() {
             1 => {
                 tangents = [tangents[0], normalized([-tangents[0][1], tangents[0][0], 0.0]), [0.0, 0.0, 1.0]]

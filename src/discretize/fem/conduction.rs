@@ -48,7 +48,7 @@ impl<'a> Conduction<'a> {
         let (nodes, mapping) = (&self.model.mesh.cells[cell], self.model.mesh.cell(cell));
         let (element, dependence) = (mapping.kind.element(), self.conductivity.dependence());
         local.start(nodes, 0);
-        let affine = mapping.is_affine().then(|| mapping.frame(&element.rule[0].basis));
+        let affine = mapping.affine_frame();
         if let (Some(frame), Some(reference), true) = (&affine, &self.reference, local.wants_matrix()) {
             let [conductivity, _] = self.conductivity.at(&state.sample([0.0; 3], 0.0))?;
             reference.fill(frame, self.model.geometry.depth([0.0; 3]), &conductivity, state.rise, local);
