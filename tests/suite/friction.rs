@@ -178,10 +178,11 @@ fn a_fast_ring_spreads_a_band_of_heat_all_round_and_loses_none() {
                  boundaries: {{left: {{temperature: 0 degC}}}}
                  solver: {{{solver}}}"
             ));
-            solved
-                .near("moving.body.heat_W", 0.0, 1e-6)
-                .near("groups.right.mean_degC", outside, 0.03 * outside)
-                .near("model.min_degC", 0.0, 0.01 * outside);
+            solved.near("moving.body.heat_W", 0.0, 1e-6).near("model.min_degC", 0.0, 0.01 * outside);
+            let band = 0.5 / (2.0 * PI);
+            let rim = band * solved.get("groups.band.mean_degC")
+                + (1.0 - band) * solved.get("groups.right.mean_degC");
+            assert!((rim / outside - 1.0).abs() < 0.01, "{solver}, {rpm} rpm: {rim}");
             if solver == "method: fvm" {
                 solved.warns(&["`body`", "overshoot"]);
             } else {
