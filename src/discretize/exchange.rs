@@ -8,7 +8,7 @@ use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::model::{Ambient, Film, Model, Site};
-use crate::physics::{Conditions, Law, STEFAN_BOLTZMANN, Workings};
+use crate::physics::{Conditions, Law, Response, STEFAN_BOLTZMANN, Workings};
 use crate::vector3::add_scaled;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,8 +33,17 @@ impl Mechanism {
     /// `difference` is the surface's temperature less the ambient one, with all its digits.
     #[inline]
     pub fn flux(self, law: &Law, conditions: &Conditions, difference: f64, slopes: bool) -> Result<Flux> {
-        let response = law.at(conditions, slopes)?;
-        let (own, far) = (conditions.sample.temperature.max(0.0), conditions.ambient.max(0.0));
+        Ok(self.flux_of(
+            law.at(conditions, slopes)?,
+            [conditions.sample.temperature, conditions.ambient],
+            difference,
+        ))
+    }
+
+    /// The same from the law's response, and the temperatures of the surface and its ambient.
+    #[inline]
+    pub fn flux_of(self, response: Response, temperatures: [f64; 2], difference: f64) -> Flux {
+        let [own, far] = temperatures.map(|kelvin| kelvin.max(0.0));
         let (drive, [own_slope, far_slope], coefficient) = match self {
             Self::Convection => (difference, [1.0; 2], response.value),
             Self::Radiation => {
@@ -42,12 +51,12 @@ impl Mechanism {
                 (drive, [own, far].map(|kelvin| 4.0 * STEFAN_BOLTZMANN * kelvin.max(1.0).powi(3)), 0.0)
             }
         };
-        Ok(Flux {
+        Flux {
             value: response.value * drive,
             slope: response.slope * drive + response.value * own_slope,
             ambient_slope: response.ambient_slope * drive - response.value * far_slope,
             coefficient,
-        })
+        }
     }
 
     pub fn behaviour(self, law: &Law) -> Behaviour {

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::linalg::RankOne;
 use crate::mesh::quadrature::gauss;
 use crate::model::{Link, Site, Transfer};
-use crate::physics::{Conditions, Law, Workings};
+use crate::physics::{Conditions, Law, Response, Workings};
 use crate::units::Value;
 
 pub(super) struct LinkTerm<'a> {
@@ -18,7 +18,12 @@ pub(super) struct LinkTerm<'a> {
     ends: [Extent; 2],
     /// m², or 1 where the law is per link.
     area: f64,
-    between_nodes: bool,
+    /// The unknowns of both ends, if they are nodes.
+    nodes: Option<[u32; 2]>,
+    /// The law, if it is a number. Such copies spare a large network most of its cache misses.
+    constant: Option<(f64, Mechanism)>,
+    is_stream: bool,
+    is_film: bool,
 }
 
 /// The heat along a bar of unit shape: the integral of k from one end's temperature to the other's.
@@ -50,7 +55,14 @@ impl<'a> LinkTerm<'a> {
             Transfer::Convection(_, area) | Transfer::Radiation(_, area) => area.unwrap_or(own),
             Transfer::Conduction(_, area, length) => area.unwrap_or(own) / length,
         };
-        Self { transfer, ends, area, between_nodes: surface.is_none() }
+        let nodes = surface.is_none().then(|| [0, 1].map(|end| ends[end].unknowns[0]));
+        let (is_stream, is_film) =
+            (matches!(transfer, Transfer::Stream(_)), matches!(transfer, Transfer::Convection(..)));
+        let mut term = Self { transfer, ends, area, nodes, constant: None, is_stream, is_film };
+        if let Some((Law::Given(value), mechanism)) = term.law() {
+            term.constant = value.as_constant().map(|value| (value, mechanism));
+        }
+        term
     }
 
     fn law(&self) -> Option<(&Law, Mechanism)> {
@@ -64,7 +76,10 @@ impl<'a> LinkTerm<'a> {
     }
 
     fn rises(&self, state: &State) -> [f64; 2] {
-        [0, 1].map(|end| self.ends[end].weights.dot(state.rise))
+        match self.nodes {
+            Some(nodes) => nodes.map(|node| state.rise[node as usize]),
+            None => [0, 1].map(|end| self.ends[end].weights.dot(state.rise)),
+        }
     }
 
     fn conditions(&self, state: &State, [a, b]: [f64; 2]) -> Conditions {
@@ -77,6 +92,13 @@ impl<'a> LinkTerm<'a> {
     /// From the first end to the second, per area.
     fn flux(&self, state: &State, slopes: bool) -> Result<Flux> {
         let rises @ [a, b] = self.rises(state);
+        if let Some((value, mechanism)) = self.constant {
+            return Ok(mechanism.flux_of(
+                Response { value, ..Response::default() },
+                rises.map(|rise| state.datum + rise),
+                a - b,
+            ));
+        }
         let conditions = self.conditions(state, rises);
         match self.transfer {
             Transfer::Conductance(law) | Transfer::Stream(law) => {
@@ -102,10 +124,7 @@ impl Term for LinkTerm<'_> {
             (Some((law, mechanism)), _) => mechanism.behaviour(law),
             (None, transfer) => Behaviour::of_coefficient(transfer.values()[0].dependence()),
         };
-        Behaviour {
-            unsymmetric: behaviour.nonlinear || matches!(self.transfer, Transfer::Stream(_)),
-            ..behaviour
-        }
+        Behaviour { unsymmetric: behaviour.nonlinear || self.is_stream, ..behaviour }
     }
 
     fn is_worth_folding(&self) -> bool {
@@ -115,23 +134,21 @@ impl Term for LinkTerm<'_> {
     fn add(&self, state: &State, target: &mut Target) -> Result<Tally> {
         let flux = self.flux(state, target.matrix.is_some())?;
         // A stream changes nothing at the end that it comes from.
-        let skipped = usize::from(matches!(self.transfer, Transfer::Stream(_)));
-        for (end, sign) in self.ends.iter().zip([self.area, -self.area]).skip(skipped) {
-            end.weights.add_to(target.vector, sign * flux.value);
-            for (other, slope) in self.ends.iter().zip([flux.slope, flux.ambient_slope]) {
-                if self.between_nodes {
-                    target.add_entry(end.unknowns[0] as usize, other.unknowns[0] as usize, sign * slope);
+        for (end, sign) in [self.area, -self.area].into_iter().enumerate().skip(self.is_stream.into()) {
+            match self.nodes {
+                Some(nodes) => target.vector[nodes[end] as usize] += sign * flux.value,
+                None => self.ends[end].weights.add_to(target.vector, sign * flux.value),
+            }
+            for (other, slope) in [flux.slope, flux.ambient_slope].into_iter().enumerate() {
+                if let Some(nodes) = self.nodes {
+                    target.add_entry(nodes[end] as usize, nodes[other] as usize, sign * slope);
                 } else if target.matrix.is_some() {
-                    let factor = target.scale * sign * slope;
-                    target.rank_one.push(RankOne {
-                        factor,
-                        column: Arc::clone(&end.weights),
-                        row: Arc::clone(&other.weights),
-                    });
+                    let [column, row] = [end, other].map(|end| Arc::clone(&self.ends[end].weights));
+                    target.rank_one.push(RankOne { factor: target.scale * sign * slope, column, row });
                 }
             }
         }
-        let area = if matches!(self.transfer, Transfer::Convection(..)) { self.area } else { 0.0 };
+        let area = if self.is_film { self.area } else { 0.0 };
         Ok(Tally {
             heat: self.area * flux.value,
             conductance: area * flux.coefficient,
@@ -145,11 +162,11 @@ impl Term for LinkTerm<'_> {
             return;
         }
         let [a, b] = [0, 1].map(|end| self.ends[end].unknowns[0]);
-        if matches!(self.transfer, Transfer::Stream(_)) { anchors.feed(a, b) } else { anchors.join(&[a, b]) }
+        if self.is_stream { anchors.feed(a, b) } else { anchors.join(&[a, b]) }
     }
 
     fn workings(&self, state: &State) -> Option<Workings> {
-        let (law @ Law::Model(_), _) = self.law()? else { return None };
+        let (law @ Law::Model(_), _) = self.constant.is_none().then(|| self.law())?? else { return None };
         law.workings(self.conditions(state, self.rises(state)))
     }
 }
