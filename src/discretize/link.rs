@@ -166,7 +166,10 @@ impl Term for LinkTerm<'_> {
     }
 
     fn workings(&self, state: &State) -> Option<Workings> {
-        let (law @ Law::Model(_), _) = self.constant.is_none().then(|| self.law())?? else { return None };
+        if self.constant.is_some() {
+            return None;
+        }
+        let (law @ Law::Model(_), _) = self.law()? else { return None };
         law.workings(self.conditions(state, self.rises(state)))
     }
 }

@@ -16,9 +16,9 @@ const WINDOW: usize = 512;
 
 /// An entry of each of a slice's rows.
 #[derive(Clone, Copy)]
-struct Entries<T> {
+struct Entries {
     columns: [u32; LANES],
-    values: [T; LANES],
+    values: [f32; LANES],
 }
 
 struct Slice {
@@ -27,18 +27,19 @@ struct Slice {
     length: u32,
 }
 
-struct Block<T> {
+struct Block {
     slices: Vec<Slice>,
-    entries: Vec<Entries<T>>,
+    entries: Vec<Entries>,
 }
 
-pub(crate) struct Sliced<T> {
+/// In single precision, which is enough for a preconditioner and a third less to read.
+pub(crate) struct Sliced {
     shape: [usize; 2],
-    blocks: Vec<Block<T>>,
+    blocks: Vec<Block>,
 }
 
-impl<T: Copy + Default> Block<T> {
-    fn new(matrix: &Matrix, range: Range<usize>, convert: impl Fn(f64) -> T) -> Self {
+impl Block {
+    fn new(matrix: &Matrix, range: Range<usize>) -> Self {
         let row = |own: u16| matrix.row(range.start + usize::from(own));
         let mut order: Vec<(u32, u16)> =
             (0..range.len() as u16).map(|own| (row(own).0.len() as u32, own)).collect();
@@ -53,23 +54,16 @@ impl<T: Copy + Default> Block<T> {
             let rows = slice.rows.map(|own| if own == u16::MAX { (&[][..], &[][..]) } else { row(own) });
             entries.extend((0..slice.length as usize).map(|k| Entries {
                 columns: rows.map(|(columns, _)| columns.get(k).copied().unwrap_or(0)),
-                values: rows.map(|(_, values)| values.get(k).map_or(T::default(), |&value| convert(value))),
+                values: rows.map(|(_, values)| values.get(k).map_or(0.0, |&value| value as f32)),
             }));
         }
         Self { slices, entries }
     }
 }
 
-impl Sliced<f32> {
-    /// Single precision is enough for a preconditioner, and a third less to read.
-    pub fn narrowed(matrix: &Matrix) -> Self {
-        Self::new(matrix, |value| value as f32)
-    }
-}
-
-impl<T: Copy + Default + Into<f64> + Send + Sync> Sliced<T> {
-    pub fn new(matrix: &Matrix, convert: impl Fn(f64) -> T + Sync) -> Self {
-        let block = |b: usize| Block::new(matrix, b * BLOCK..matrix.rows().min((b + 1) * BLOCK), &convert);
+impl Sliced {
+    pub fn new(matrix: &Matrix) -> Self {
+        let block = |b: usize| Block::new(matrix, b * BLOCK..matrix.rows().min((b + 1) * BLOCK));
         let blocks = (0..matrix.rows().div_ceil(BLOCK).max(1)).into_par_iter().map(block).collect();
         Self { shape: [matrix.rows(), matrix.columns()], blocks }
     }
@@ -85,7 +79,8 @@ impl<T: Copy + Default + Into<f64> + Send + Sync> Sliced<T> {
                 (own, rest) = rest.split_at(slice.length as usize);
                 let mut sums = [0.0; LANES];
                 for Entries { columns, values } in own {
-                    (0..LANES).for_each(|lane| sums[lane] += values[lane].into() * x[columns[lane] as usize]);
+                    (0..LANES)
+                        .for_each(|lane| sums[lane] += f64::from(values[lane]) * x[columns[lane] as usize]);
                 }
                 for (row, sum) in slice.rows.into_iter().map(usize::from).zip(sums) {
                     if let Some(y) = y.get_mut(row) {
@@ -115,7 +110,7 @@ mod tests {
             range.for_each(|i| rows.push((0..i as u32 % 7).map(|k| (i as u32 % 5 + k, f64::from(k + 1)))));
         });
         let (x, mut y): (Vec<f64>, _) = ((0..11).map(f64::from).collect(), vec![f64::NAN; size]);
-        Sliced::narrowed(&matrix).multiply(&x, &mut y);
+        Sliced::new(&matrix).multiply(&x, &mut y);
         for (i, &y) in y.iter().enumerate() {
             let (n, first) = (i % 7, i % 5);
             assert_eq!(y, (first * n * (n + 1) / 2 + (n * n * n - n) / 3) as f64);

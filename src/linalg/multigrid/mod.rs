@@ -42,8 +42,8 @@ pub(crate) struct Structure {
 
 /// The way to the next coarser level and back.
 struct Transfer {
-    prolongation: Sliced<f32>,
-    restriction: Sliced<f32>,
+    prolongation: Sliced,
+    restriction: Sliced,
     right: Vec<f64>,
     solution: Vec<f64>,
 }
@@ -88,8 +88,8 @@ impl Transfer {
         let (right, solution) = (vec![0.0; coarse.rows()], vec![0.0; coarse.rows()]);
         (
             Self {
-                prolongation: Sliced::narrowed(prolongation),
-                restriction: Sliced::narrowed(&restriction),
+                prolongation: Sliced::new(prolongation),
+                restriction: Sliced::new(&restriction),
                 right,
                 solution,
             },
