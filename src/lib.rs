@@ -37,6 +37,9 @@ mod case;
 mod cli;
 mod discretize;
 mod error;
+#[cfg(feature = "kernels")]
+#[doc(hidden)]
+pub mod kernels;
 mod linalg;
 mod lists;
 mod mesh;

@@ -2,6 +2,8 @@
 
 use std::ops::Index;
 
+use rayon::prelude::*;
+
 /// Lists of indices, such as the nodes of each cell.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Lists {
@@ -57,14 +59,27 @@ impl Lists {
     }
 
     pub fn concatenated(parts: Vec<Self>) -> Self {
-        let mut all = Self::default();
-        all.items.reserve_exact(parts.iter().map(|part| part.items.len()).sum());
-        for part in parts {
-            all.starts.extend(part.starts[1..].iter().map(|start| start + all.items.len()));
-            all.items.extend(part.items);
-        }
-        all
+        let (mut starts, items): (Vec<_>, Vec<_>) =
+            parts.into_iter().map(|part| (part.starts, part.items)).unzip();
+        let offsets: Vec<usize> =
+            items.iter().scan(0, |end, own| Some(std::mem::replace(end, *end + own.len()))).collect();
+        starts.par_iter_mut().zip(offsets).for_each(|(own, offset)| {
+            own.pop();
+            own.iter_mut().for_each(|start| *start += offset);
+        });
+        let items = joined(items);
+        starts.push(vec![items.len()]);
+        Self { starts: joined(starts), items }
     }
+}
+
+/// The parts one after the other, copied by all threads.
+pub(crate) fn joined<T: Copy + Default + Send>(parts: Vec<Vec<T>>) -> Vec<T> {
+    let mut all = vec![T::default(); parts.iter().map(Vec::len).sum()];
+    let mut rest = &mut all[..];
+    let places: Vec<&mut [T]> = parts.iter().filter_map(|part| rest.split_off_mut(..part.len())).collect();
+    places.into_par_iter().zip(parts).for_each(|(place, part)| place.copy_from_slice(&part));
+    all
 }
 
 impl Index<usize> for Lists {

@@ -20,13 +20,13 @@ mod yaml;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub(crate) use library::built_in_names;
 use node::{Content, Node};
 
 use crate::error::{Error, Origin, Result, SourceText};
-use crate::model::Method;
+use crate::model::{Method, Model};
 use crate::output::{Summary, Timing, Writer};
 use crate::physics::Registry;
 use crate::warnings::Warnings;
@@ -132,6 +132,11 @@ impl Case {
         self.execute(Some(folder.as_ref()), &|_, _| {})
     }
 
+    /// Also returns the time spent on the mesh file.
+    pub(crate) fn model(&self, warnings: &Warnings) -> Result<(Model, Duration)> {
+        build::model(self, warnings)
+    }
+
     /// `progress` hears the time of each step and that of the end.
     pub(crate) fn execute(
         &self,
@@ -141,7 +146,7 @@ impl Case {
         // From a worker thread, the many small parallel passes need no hand-over to the pool.
         rayon::scope(|_| {
             let (start, warnings) = (Instant::now(), Warnings::default());
-            let (model, reading) = build::model(self, &warnings)?;
+            let (model, reading) = self.model(&warnings)?;
             tracing::info!("checked the case");
             let mut writer = Writer::new(&model, folder, &warnings, progress)?;
             match solve::run(&model, &mut writer, &warnings) {

@@ -33,12 +33,18 @@ impl Local {
     /// Sets everything to zero for the current `unknowns`.
     #[inline]
     pub fn clear(&mut self, own: usize) {
+        self.clear_vector(own);
+        self.matrix.resize(if self.wants_matrix { self.unknowns.len().pow(2) } else { 0 }, 0.0);
+    }
+
+    /// The same for an item without a matrix.
+    #[inline]
+    pub fn clear_vector(&mut self, own: usize) {
         let count = self.unknowns.len();
         (self.own, self.tally) = (own, Tally::default());
         self.vector.clear();
         self.vector.resize(count, 0.0);
         self.matrix.clear();
-        self.matrix.resize(if self.wants_matrix { count * count } else { 0 }, 0.0);
     }
 
     #[inline]
@@ -61,7 +67,7 @@ impl Local {
     /// matrix += factor test trialᵀ
     #[inline]
     pub fn add_matrix(&mut self, factor: f64, test: &[f64], trial: &[f64]) {
-        if factor != 0.0 {
+        if factor != 0.0 && self.wants_matrix {
             for (row, test) in self.matrix.chunks_exact_mut(self.unknowns.len()).zip(test) {
                 row.iter_mut().zip(trial).for_each(|(entry, trial)| *entry += factor * test * trial);
             }
@@ -122,7 +128,9 @@ impl Block<'_> {
         let rows = local.unknowns.iter().map(|&unknown| unknown as usize).enumerate();
         let rows = rows.filter(|(_, row)| row.wrapping_sub(first) < length);
         rows.clone().for_each(|(i, row)| self.vector[row - first] += local.vector[i]);
-        let Some((pattern, values)) = &mut self.matrix else { return };
+        // An item that couples nothing need not be in the pattern.
+        let couples = |_: &_| local.matrix.iter().any(|&entry| entry != 0.0);
+        let Some((pattern, values)) = self.matrix.as_mut().filter(couples) else { return };
         let offset = pattern.starts[first];
         for (sought, from) in local.unknowns.chunks(SOUGHT).map(Sought::new).zip((0..).step_by(SOUGHT)) {
             for (i, row) in rows.clone() {

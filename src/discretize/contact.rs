@@ -26,7 +26,7 @@ use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::mesh::{Face, Mapping, Mesh};
 use crate::model::{Contact, Model, Site, Stage};
-use crate::physics::{Law, Workings};
+use crate::physics::{Law, Memo, Workings};
 use crate::units::{Dependence, Sample};
 use crate::vector3::{Vector3, dot, scale};
 
@@ -148,6 +148,7 @@ struct Scratch {
     jump: Vec<f64>,
     flux: Vec<f64>,
     gradients: Gradients,
+    memo: Memo,
 }
 
 impl<'a> ContactTerm<'a> {
@@ -283,6 +284,8 @@ impl<'a> ContactTerm<'a> {
             }
         });
         let per_area = if self.contact.total { self.pairing.paired[0].recip() } else { 1.0 };
+        let memoized =
+            self.contact.conductance.as_ref().is_some_and(|law| Memo::suits(law, self.pairing.pieces.len()));
         for point in &piece.points {
             let a = self.side_point(state, &sides[0], point.on(0), &local.unknowns, scratch)?;
             let b = self.side_point(state, &sides[1], point.on(1), &local.unknowns, scratch)?;
@@ -292,7 +295,13 @@ impl<'a> ContactTerm<'a> {
                 .contact
                 .conductance
                 .as_ref()
-                .map(|law| law.at(&conditions, local.wants_matrix()))
+                .map(|law| {
+                    if memoized {
+                        scratch.memo.at(law, &conditions, true, local.wants_matrix())
+                    } else {
+                        law.at(&conditions, local.wants_matrix())
+                    }
+                })
                 .transpose()?;
             let conductance = response.map_or(f64::INFINITY, |response| response.value * per_area);
             let conductance_slope =
@@ -304,8 +313,12 @@ impl<'a> ContactTerm<'a> {
             let Scratch { mean, jump: jumps, flux, .. } = scratch;
             if !self.softens || conductance * stable <= 1.0 {
                 local.add_vector(point.weight * conductance * jump, jumps);
-                local.add_matrix(point.weight * conductance, jumps, jumps);
-                local.add_matrix(point.weight * conductance_slope * jump, jumps, mean);
+                if local.wants_matrix() {
+                    mean.iter_mut().zip(&*jumps).for_each(|(trial, own)| {
+                        *trial = conductance * own + conductance_slope * jump * *trial
+                    });
+                    local.add_matrix(point.weight, jumps, mean);
+                }
                 continue;
             }
             flux.iter_mut().for_each(|entry| *entry /= stable);

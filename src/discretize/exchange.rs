@@ -8,7 +8,7 @@ use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::model::{Ambient, Film, Model, Site};
-use crate::physics::{Conditions, Law, Response, STEFAN_BOLTZMANN, Workings};
+use crate::physics::{Conditions, Law, Memo, Response, STEFAN_BOLTZMANN, Workings};
 use crate::vector3::add_scaled;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -119,6 +119,7 @@ pub(super) struct Exchange<'a> {
     facing: Facing<'a>,
     schedule: Schedule,
     extent: Extent,
+    memoized: bool,
 }
 
 #[derive(Default)]
@@ -127,6 +128,7 @@ struct Scratch {
     /// A point's weights for the difference, and for the flux's derivative.
     test: Vec<f64>,
     trial: Vec<f64>,
+    memo: Memo,
 }
 
 impl<'a> Exchange<'a> {
@@ -134,14 +136,26 @@ impl<'a> Exchange<'a> {
         let facing = Facing::new(space.model, &space.passages, groups, &film.to);
         let schedule =
             Schedule::new(space.size, facing.support.len(), |item, list| facing.unknowns(item, list));
-        Self { film, mechanism, facing, schedule, extent: space.extent(&Site::Groups(groups.to_vec())) }
+        let uneven = film
+            .to
+            .temperature()
+            .is_some_and(|value| value.dependence().position || value.dependence().temperature);
+        let memoized = !uneven && Memo::suits(&film.law, facing.support.len());
+        Self {
+            film,
+            mechanism,
+            memoized,
+            facing,
+            schedule,
+            extent: space.extent(&Site::Groups(groups.to_vec())),
+        }
     }
 
     fn integrate(
         &self,
         item: usize,
         state: &State,
-        Scratch { patch, test, trial }: &mut Scratch,
+        Scratch { patch, test, trial, memo }: &mut Scratch,
         local: &mut Local,
     ) -> Result<()> {
         self.facing.support.fill(self.facing.model, item, false, patch);
@@ -157,12 +171,14 @@ impl<'a> Exchange<'a> {
                 Some(value) => value.at(&sample)?.value - state.datum,
                 None => partner.map_or(0.0, |&unknown| state.rise[unknown as usize]),
             };
-            let flux = self.mechanism.flux(
-                &self.film.law,
-                &Conditions { ambient: state.datum + far, ..sample.into() },
-                rise - far,
-                local.wants_matrix(),
-            )?;
+            let (law, conditions) =
+                (&self.film.law, Conditions { ambient: state.datum + far, ..sample.into() });
+            let response = if self.memoized {
+                memo.at(law, &conditions, false, local.wants_matrix())?
+            } else {
+                law.at(&conditions, local.wants_matrix())?
+            };
+            let flux = self.mechanism.flux_of(response, [sample.temperature, conditions.ambient], rise - far);
             let spread = |into: &mut Vec<f64>, local: &Local, near: f64, far: f64| {
                 into.clear();
                 into.extend(point.values.iter().map(|value| near * value));

@@ -5,6 +5,7 @@
 
 mod anchors;
 mod assembly;
+mod cellwise;
 pub(crate) mod channel;
 mod contact;
 pub(crate) mod elastic;

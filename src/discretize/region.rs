@@ -10,7 +10,7 @@ use super::pairing::Pairing;
 use super::term::{Tally, Target};
 use crate::error::Result;
 use crate::linalg::SparseVector;
-use crate::mesh::{Basis, Face, Mapping};
+use crate::mesh::{Basis, CellKind, Face, Mapping};
 use crate::model::{Geometry, Model};
 use crate::vector3::{Vector3, add_scaled, norm, sub};
 
@@ -293,11 +293,9 @@ impl<'a> Region<'a> {
         })
     }
 
-    fn weights(&self, light: bool, kernel: impl Fn(&Patch, &mut Local) + Sync) -> SparseVector {
-        let dense = assemble_vector(&self.schedule, self.size, |item, patch: &mut Patch, local| {
-            self.support.fill(self.model, item, light, patch);
-            local.start(&patch.unknowns, 0);
-            kernel(patch, local);
+    fn weights(&self, kernel: impl Fn(usize, &mut Patch, &mut Local) + Sync) -> SparseVector {
+        let dense = assemble_vector(&self.schedule, self.size, |item, patch, local| {
+            kernel(item, patch, local);
             Ok(())
         });
         SparseVector::from_dense(&dense.expect("the kernel cannot fail"))
@@ -305,8 +303,19 @@ impl<'a> Region<'a> {
 
     /// The integral of each unknown's shape function.
     pub fn measure(&self) -> SparseVector {
-        self.weights(true, |patch, local| {
-            patch.points().for_each(|point| local.add_vector(point.weight, point.values))
+        let mesh = &self.model.mesh;
+        let plain = self.model.volumes.is_none() && self.model.geometry == Geometry::Solid;
+        self.weights(|item, patch, local| match &self.support {
+            Support::Cells(cells) if plain && mesh.kinds[cells[item] as usize] == CellKind::Tet10 => {
+                let cell = cells[item] as usize;
+                local.start(&mesh.cells[cell], 0);
+                local.vector.copy_from_slice(&mesh.tetrahedron_measures(cell));
+            }
+            support => {
+                support.fill(self.model, item, true, patch);
+                local.start(&patch.unknowns, 0);
+                patch.points().for_each(|point| local.add_vector(point.weight, point.values));
+            }
         })
     }
 
@@ -316,7 +325,9 @@ impl<'a> Region<'a> {
         if !self.model.mesh.is_quadratic() || self.model.volumes.is_some() {
             return self.measure();
         }
-        self.weights(false, |patch, local| {
+        self.weights(|item, patch, local| {
+            self.support.fill(self.model, item, false, patch);
+            local.start(&patch.unknowns, 0);
             for point in patch.points() {
                 local
                     .vector

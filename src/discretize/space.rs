@@ -2,6 +2,7 @@
 //!
 //! The unknowns are those of the mesh, then the network's nodes, then the cells of the channels.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -9,15 +10,16 @@ use rayon::prelude::*;
 use super::assembly::Schedule;
 use super::channel::{self, Passage};
 use super::exchange::Facing;
+use super::fem::{HeatCells, Medium, Tetrahedra};
 use super::pairing::Pairing;
 use super::pattern::pattern;
 use super::region::{Region, Support};
-use super::{contact, fem, fvm, initial};
+use super::{cellwise, contact, fem, fvm, initial};
 use crate::error::Result;
 use crate::linalg::{SparseVector, Structure};
 use crate::lists::Lists;
 use crate::mesh::Members;
-use crate::model::{Model, Site};
+use crate::model::{Model, Site, Stage};
 
 pub(crate) struct Space<'a> {
     pub model: &'a Model,
@@ -25,6 +27,8 @@ pub(crate) struct Space<'a> {
     /// The temperature that unknowns count from, K.
     pub datum: f64,
     pub(super) pattern: Arc<Lists>,
+    /// The cells that the pattern leaves out.
+    tetrahedra: Option<Tetrahedra<'a>>,
     /// One for each joint.
     pub pairings: Vec<Pairing>,
     /// For each joint, whether its terms take in the cells behind the faces.
@@ -113,16 +117,19 @@ impl<'a> Space<'a> {
             Members::Unusable(_) => Extent::default(),
             _ => Extent::of(model, Support::of_groups(model, &[group]), size),
         };
-        let (pattern, extents) = rayon::join(
+        let ((pattern, tetrahedra), extents) = rayon::join(
             || {
-                Arc::new(pattern(
-                    size,
-                    &[model.cell_unknowns(), &couplings(model, &pairings, &stiff, &passages)],
-                ))
+                let tetrahedra = cellwise::tetrahedra(model, datum);
+                let cliques = tetrahedra.as_ref().map(|taken| cellwise::cliques(model, taken));
+                let cliques = [
+                    cliques.as_ref().unwrap_or(model.cell_unknowns()),
+                    &couplings(model, &pairings, &stiff, &passages),
+                ];
+                (Arc::new(pattern(size, &cliques)), tetrahedra)
             },
             || (0..model.mesh.groups.len()).into_par_iter().map(extent).collect(),
         );
-        Ok(Self { model, size, datum, pattern, pairings, stiff, passages, extents })
+        Ok(Self { model, size, datum, pattern, tetrahedra, pairings, stiff, passages, extents })
     }
 
     /// Network nodes have no cells or faces.
@@ -138,9 +145,27 @@ impl<'a> Space<'a> {
         Region::new(self.model, support, self.size)
     }
 
-    /// For a term over the cells of a part.
-    pub(super) fn part_schedule(&self, part: usize) -> Schedule {
+    /// The cells of a part whose conduction and consistent capacity are assembled.
+    pub(super) fn assembled_cells(&self, part: usize) -> Cow<'a, [u32]> {
         let cells = self.model.part_cells(part);
+        match &self.tetrahedra {
+            Some(tetrahedra) => {
+                cells.iter().copied().filter(|&cell| !tetrahedra.takes(cell as usize)).collect()
+            }
+            None => cells.into(),
+        }
+    }
+
+    /// The conduction of the others, which knows their capacity too.
+    pub(super) fn heat_cells(&self, stage: &Stage) -> Option<HeatCells<'_>> {
+        let media: Vec<Medium> = (0..self.model.parts.len())
+            .map(|part| cellwise::medium(stage, part, self.datum).unwrap_or_default())
+            .collect();
+        Some(HeatCells::new(self.tetrahedra.as_ref()?, &media, &self.model.part_of, self.size))
+    }
+
+    /// For a term over cells.
+    pub(super) fn cell_schedule(&self, cells: &[u32]) -> Schedule {
         Schedule::new(self.size, cells.len(), |item, list| {
             list.extend(&self.model.cell_unknowns()[cells[item] as usize])
         })

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::fem::HeatCells;
 use super::motion::Upwinding;
 use super::region::{Region, Support};
 use super::space::Space;
@@ -36,9 +37,14 @@ enum Form<'a> {
 
 impl<'a> Storage<'a> {
     /// A steady stage stores nothing. `at_rest` has no rise anywhere.
-    pub fn new(space: &'a Space, stage: &'a Stage, at_rest: &State) -> Result<Self> {
+    pub fn new(
+        space: &'a Space,
+        stage: &'a Stage,
+        cells: Option<HeatCells<'a>>,
+        at_rest: &State,
+    ) -> Result<Self> {
         let mut storage = Self {
-            sum: Sum::new(space.pattern.clone()),
+            sum: Sum::new(space.pattern.clone(), cells),
             stores: vec![false; space.size],
             melting: Vec::new(),
         };
@@ -46,13 +52,12 @@ impl<'a> Storage<'a> {
         let (model, points) = (space.model, space.model.positions());
         storage.sum.diagonal = vec![0.0; space.size];
         for (part, material) in stage.materials.iter().enumerate() {
-            let mut region = space.region(Support::Cells(model.part_cells(part).into()));
+            let lumped = transient.lumped || model.volumes.is_some();
+            let cells = if lumped { model.part_cells(part).into() } else { space.assembled_cells(part) };
+            let mut region = space.region(Support::Cells(cells));
             region.lean(Upwinding { stage, datum: space.datum });
-            let form = if transient.lumped || model.volumes.is_some() {
-                Form::Lumped(region.lumped_measure(), points)
-            } else {
-                Form::Consistent(region)
-            };
+            let form =
+                if lumped { Form::Lumped(region.lumped_measure(), points) } else { Form::Consistent(region) };
             // The faces of finite volumes store nothing.
             let extent = &space.extents[model.parts[part].group];
             storage.add(
@@ -106,6 +111,7 @@ impl<'a> Storage<'a> {
                     Ok(())
                 })
             }
+            Form::Consistent(region) if region.support.len() == 0 => Ok(()),
             form => self.sum.push(Arc::new(Content { enthalpy, form }), at_rest),
         }
     }

@@ -1,16 +1,20 @@
 //! A sum of terms, of which the constant ones are assembled once.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use super::fem::HeatCells;
 use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
-use crate::linalg::{Matrix, RankOne, SparseVector, vector};
+use crate::linalg::{Matrix, RankOne, Sliced, SparseVector, Unassembled, vector};
 use crate::lists::Lists;
 
 pub(super) struct Sum<'a> {
     pattern: Arc<Lists>,
-    /// The constant terms are `matrix` × rise + `diagonal` × rise + `load`. Each may be absent or empty.
+    /// The constant terms are (`cells` + `matrix` + `diagonal`) × rise + `load`. Each may be absent or empty.
+    pub cells: Option<HeatCells<'a>>,
     pub matrix: Option<Matrix>,
+    /// `matrix` for products, where it is the small rest beside `cells`.
+    sliced: OnceLock<Sliced<f64>>,
     pub diagonal: Vec<f64>,
     load: Vec<f64>,
     entries: Vec<Entry<'a>>,
@@ -24,9 +28,11 @@ struct Entry<'a> {
 }
 
 impl<'a> Sum<'a> {
-    pub fn new(pattern: Arc<Lists>) -> Self {
+    pub fn new(pattern: Arc<Lists>, cells: Option<HeatCells<'a>>) -> Self {
         Self {
             pattern,
+            cells,
+            sliced: OnceLock::new(),
             matrix: None,
             diagonal: Vec::new(),
             load: Vec::new(),
@@ -57,7 +63,7 @@ impl<'a> Sum<'a> {
         self.entries.iter().map(|entry| &*entry.term)
     }
 
-    /// Whether `matrix` is the whole Jacobian.
+    /// Whether `cells` and `matrix` are the whole Jacobian.
     pub fn is_folded(&self) -> bool {
         self.diagonal.is_empty() && self.entries.iter().all(|entry| entry.folded.is_some())
     }
@@ -67,9 +73,30 @@ impl<'a> Sum<'a> {
         let local = |i: usize| {
             self.load.get(i).unwrap_or(&0.0) + self.diagonal.get(i).map_or(0.0, |d| d * state.rise[i])
         };
-        match &self.matrix {
-            Some(matrix) => matrix.multiply_with(state.rise, vector, |i, _, product| product + local(i)),
-            None => vector::update(vector, |i, _| local(i)),
+        match (&self.cells, &self.matrix) {
+            (Some(cells), _) => {
+                cells.multiply(state.rise, vector);
+                let sliced =
+                    self.matrix.as_ref().map(|matrix| self.sliced.get_or_init(|| Sliced::new(matrix)));
+                if sliced.is_some() || !self.diagonal.is_empty() {
+                    vector::update_blocks(vector, |start, block| {
+                        sliced.inspect(|sliced| sliced.add_to_block(1.0, state.rise, start, block));
+                        let [load, diagonal] =
+                            [&self.load, &self.diagonal].map(|own| own.get(start..).unwrap_or_default());
+                        block.iter_mut().zip(load).for_each(|(entry, load)| *entry += load);
+                        block
+                            .iter_mut()
+                            .zip(diagonal)
+                            .zip(&state.rise[start..])
+                            .for_each(|((entry, own), rise)| *entry += own * rise);
+                        0.0
+                    });
+                }
+            }
+            (None, Some(matrix)) => {
+                matrix.multiply_with(state.rise, vector, |i, _, product| product + local(i))
+            }
+            (None, None) => vector::update(vector, |i, _| local(i)),
         }
         let mut target =
             Target { vector, matrix: None, rank_one: &mut Vec::new(), scale: 1.0, heat_slope: None };
@@ -80,7 +107,7 @@ impl<'a> Sum<'a> {
         tallies.collect()
     }
 
-    /// Adds `scale` times the Jacobian of all but `self.matrix`. `scratch` gets no useful content.
+    /// Adds `scale` times the Jacobian of all but `self.cells` and `self.matrix`. `scratch` gets no useful content.
     pub fn add_unfolded(
         &self,
         state: &State,

@@ -7,6 +7,7 @@ use super::anchors::Anchors;
 use super::channel::Advection;
 use super::contact::ContactTerm;
 use super::exchange::{Exchange, Mechanism};
+use super::fem::HeatCells;
 use super::fixed::Fixed;
 use super::ledger::{Account, Booking, Crossing, Flows, Section};
 use super::link::LinkTerm;
@@ -17,7 +18,7 @@ use super::sum::Sum;
 use super::term::{Behaviour, State, Tally, Term};
 use super::{fem, fvm};
 use crate::error::{Origin, Result};
-use crate::linalg::{Matrix, RankOne, vector};
+use crate::linalg::{Matrix, Operator, RankOne, Unassembled, vector};
 use crate::lists::Lists;
 use crate::model::{Stage, Transfer};
 use crate::physics::Workings;
@@ -48,10 +49,23 @@ pub(crate) struct Evaluation {
 
 /// α dH/dT + dR/dT
 pub(crate) struct Jacobian<'s> {
+    /// Without the share of `cells`.
     pub matrix: Cow<'s, Matrix>,
+    cells: Option<HeatCells<'s>>,
     pub rank_one: Vec<RankOne>,
     /// A source releases more heat as it warms, so the state may be unstable.
     pub feeds_back: bool,
+}
+
+impl Jacobian<'_> {
+    pub fn operator<'o>(&'o self, fixed: &'o [u32], symmetric: bool) -> Operator<'o> {
+        // Where the whole mesh is held, its cells are of no account.
+        let matters = |cells: &&HeatCells| {
+            fixed.get(cells.nodes() - 1).is_none_or(|&last| last as usize >= cells.nodes())
+        };
+        let cells = self.cells.as_ref().filter(matters).map(|cells| cells as &dyn Unassembled);
+        Operator { matrix: &self.matrix, cells, rank_one: &self.rank_one, fixed, symmetric }
+    }
 }
 
 impl Evaluation {
@@ -144,12 +158,15 @@ impl<'a> System<'a> {
         let accounts = Account::all(space.model);
         let first = |section| accounts.partition_point(|account| account.section < section);
         let at_rest = State { time: 0.0, datum: space.datum, rise: &vec![0.0; space.size], cautious: false };
-        let (mut outflow, mut bookings) = (Sum::new(space.pattern.clone()), Vec::new());
+        let cells = space.heat_cells(stage);
+        let capacity = cells.as_ref().and_then(HeatCells::capacity);
+        let (mut outflow, mut bookings) = (Sum::new(space.pattern.clone(), cells), Vec::new());
         for (term, booking) in terms(space, stage, first)? {
             outflow.push(term, &at_rest)?;
             bookings.push(booking);
         }
-        let (storage, fixed) = (Storage::new(space, stage, &at_rest)?, Fixed::new(space, stage, first));
+        let (storage, fixed) =
+            (Storage::new(space, stage, capacity, &at_rest)?, Fixed::new(space, stage, first));
         let is_sluggish = |unknown: &u32| {
             storage.stores[*unknown as usize] || fixed.unknowns.binary_search(unknown).is_ok()
         };
@@ -217,10 +234,16 @@ impl<'a> System<'a> {
         alpha: f64,
         earlier: Option<Jacobian<'s>>,
     ) -> Result<Jacobian<'s>> {
+        let cells = self.outflow.cells.as_ref().map(|cells| cells.jacobian(alpha));
         if let Some(matrix) =
             self.outflow.matrix.as_ref().filter(|_| alpha == 0.0 && self.outflow.is_folded())
         {
-            return Ok(Jacobian { matrix: Cow::Borrowed(matrix), rank_one: Vec::new(), feeds_back: false });
+            return Ok(Jacobian {
+                matrix: Cow::Borrowed(matrix),
+                cells,
+                rank_one: Vec::new(),
+                feeds_back: false,
+            });
         }
         let mut matrix = match earlier.map(|jacobian| jacobian.matrix) {
             Some(Cow::Owned(matrix)) => matrix,
@@ -237,7 +260,7 @@ impl<'a> System<'a> {
         if alpha != 0.0 {
             self.storage.sum.add_unfolded(state, alpha, &mut matrix, &mut rank_one, &mut scratch)?;
         }
-        Ok(Jacobian { matrix: Cow::Owned(matrix), rank_one, feeds_back })
+        Ok(Jacobian { matrix: Cow::Owned(matrix), cells, rank_one, feeds_back })
     }
 
     /// The heat flows, from the discrete equations, so that they balance. `storing` gives the rate

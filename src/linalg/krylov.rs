@@ -1,8 +1,8 @@
 //! Preconditioned Krylov methods. Each adds to `x` and keeps `residual` = b - A x up to date.
 
-use super::Operator;
 use super::multigrid::Preconditioner;
-use super::vector::{add_scaled, blend, dot, norm1, sum_pairs, update, update_blocks, zeros};
+use super::vector::{add_combination, add_scaled, blend, dot, norm1, overlaps, subtract, update, zeros};
+use super::{Operator, Sliced};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -15,6 +15,7 @@ pub(super) enum Ending {
 /// One attempt at a solve.
 pub(super) struct Iteration<'a> {
     pub operator: &'a Operator<'a>,
+    pub sliced: Option<&'a Sliced<f64>>,
     pub preconditioner: &'a mut Preconditioner,
     /// For the sum of the residual's magnitudes.
     pub target: f64,
@@ -34,23 +35,18 @@ impl Iteration<'_> {
         self.reserve(2);
         let [direction, work, ..] = &mut self.scratch[..] else { unreachable!("two vectors are reserved") };
         let mut previous = f64::INFINITY;
-        direction.fill(0.0);
+        update(direction, |_, _| 0.0);
         while self.done < self.limit {
             self.done += 1;
-            self.preconditioner.apply(residual, work);
-            let energy = dot(residual, work);
+            let energy = self.preconditioner.apply(residual, work);
             blend(direction, energy / previous, 1.0, work);
-            self.operator.apply(direction, work);
+            self.operator.apply(self.sliced, direction, work);
             let step = energy / dot(direction, work);
             if !(step > 0.0 && step.is_finite() && energy > 0.0) {
                 return Ending::Breakdown;
             }
             add_scaled(x, step, direction);
-            let left = update_blocks(residual, |start, block| {
-                block.iter_mut().zip(&work[start..]).for_each(|(r, product)| *r -= step * product);
-                sum_pairs(block, block, |r, _| r.abs())
-            });
-            if left <= self.target {
+            if subtract(residual, step, work) <= self.target {
                 return Ending::Converged;
             }
             previous = energy;
@@ -92,14 +88,15 @@ impl Iteration<'_> {
                 unreachable!("they are reserved")
             };
             self.preconditioner.apply(&basis[k], work);
-            self.operator.apply(work, next);
-            let orthogonalize = |vector: &Vec<f64>| {
-                let overlap = dot(next, vector);
-                add_scaled(next, -overlap, vector);
-                overlap
-            };
-            let mut column: Vec<f64> = basis.iter().map(orthogonalize).collect();
-            let rest = dot(next, next).sqrt();
+            self.operator.apply(self.sliced, work, next);
+            let mut column = overlaps(basis, next);
+            let mut rest = add_combination(next, -1.0, &column, basis).sqrt();
+            // Classical Gram-Schmidt takes fewer passes, but needs a second round where most of the vector cancels.
+            if rest < 1e-2 * dot(&column, &column).sqrt() {
+                let more = overlaps(basis, next);
+                rest = add_combination(next, -1.0, &more, basis).sqrt();
+                add_scaled(&mut column, 1.0, &more);
+            }
             update(next, |_, value| if rest > 0.0 { value / rest } else { 0.0 });
             for (i, &(cos, sin)) in rotations.iter().enumerate() {
                 (column[i], column[i + 1]) =
@@ -124,11 +121,10 @@ impl Iteration<'_> {
             unreachable!("they are reserved")
         };
         update(first, |_, value| value * right[0]);
-        others.iter().zip(&right[1..]).for_each(|(vector, &weight)| add_scaled(first, weight, vector));
+        add_combination(first, 1.0, &right[1..=others.len()], others);
         self.preconditioner.apply(first, work);
-        self.operator.apply(work, first);
+        self.operator.apply(self.sliced, work, first);
         add_scaled(x, 1.0, work);
-        add_scaled(residual, -1.0, first);
-        !columns.is_empty() && norm1(residual).is_finite()
+        subtract(residual, 1.0, first).is_finite() && !columns.is_empty()
     }
 }

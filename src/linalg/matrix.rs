@@ -6,14 +6,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::vector::{update_blocks, zeros};
-use crate::lists::Lists;
+use crate::lists::{Lists, joined};
 
 /// A sparse matrix. The columns of each row are sorted.
 #[derive(Debug, Clone)]
-pub(crate) struct Matrix<T = f64> {
+pub(crate) struct Matrix {
     pattern: Arc<Lists>,
     columns: usize,
-    pub values: Vec<T>,
+    pub values: Vec<f64>,
 }
 
 /// Rows as they are built, one after the other.
@@ -35,21 +35,21 @@ impl Rows {
 
 /// The product of one sparse row with `x`.
 #[inline(always)]
-pub(super) fn row_product<T: Copy + Into<f64>>(columns: &[u32], values: &[T], x: &[f64]) -> f64 {
+pub(super) fn row_product(columns: &[u32], values: &[f64], x: &[f64]) -> f64 {
     let ((column_fours, last_columns), (value_fours, last_values)) =
         (columns.as_chunks::<4>(), values.as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (columns, values) in column_fours.iter().zip(value_fours) {
-        (0..4).for_each(|lane| sums[lane] += values[lane].into() * x[columns[lane] as usize]);
+        (0..4).for_each(|lane| sums[lane] += values[lane] * x[columns[lane] as usize]);
     }
     let rest = last_columns
         .iter()
         .zip(last_values)
-        .fold(0.0, |sum, (&column, &value)| sum + value.into() * x[column as usize]);
+        .fold(0.0, |sum, (&column, &value)| sum + value * x[column as usize]);
     (sums[0] + sums[2]) + (sums[1] + sums[3]) + rest
 }
 
-impl<T: Copy + Into<f64> + Sync> Matrix<T> {
+impl Matrix {
     pub fn rows(&self) -> usize {
         self.pattern.len()
     }
@@ -63,7 +63,7 @@ impl<T: Copy + Into<f64> + Sync> Matrix<T> {
     }
 
     #[inline(always)]
-    pub fn row(&self, row: usize) -> (&[u32], &[T]) {
+    pub fn row(&self, row: usize) -> (&[u32], &[f64]) {
         let range = self.pattern.starts[row]..self.pattern.starts[row + 1];
         (&self.pattern.items[range.clone()], &self.values[range])
     }
@@ -71,7 +71,7 @@ impl<T: Copy + Into<f64> + Sync> Matrix<T> {
     #[inline]
     pub fn entries(&self, row: usize) -> impl Iterator<Item = (u32, f64)> + Clone + '_ {
         let (columns, values) = self.row(row);
-        columns.iter().zip(values).map(|(&column, &value)| (column, value.into()))
+        columns.iter().copied().zip(values.iter().copied())
     }
 
     #[inline(always)]
@@ -97,13 +97,11 @@ impl<T: Copy + Into<f64> + Sync> Matrix<T> {
     pub fn diagonal(&self) -> Vec<f64> {
         let entry = |row: usize| {
             let (columns, values) = self.row(row);
-            columns.binary_search(&(row as u32)).map_or(0.0, |at| values[at].into())
+            columns.binary_search(&(row as u32)).map_or(0.0, |at| values[at])
         };
         (0..self.rows()).into_par_iter().with_min_len(4096).map(entry).collect()
     }
-}
 
-impl Matrix {
     /// A square matrix of zeros.
     pub fn zeros(pattern: Arc<Lists>) -> Self {
         Self { columns: pattern.len(), values: zeros(pattern.items.len()), pattern }
@@ -118,9 +116,24 @@ impl Matrix {
             (built.pattern, built.values)
         });
         let (patterns, values): (Vec<_>, Vec<_>) = parts.unzip();
-        let (pattern, values) = rayon::join(|| Lists::concatenated(patterns), || values.concat());
-        assert!(pattern.len() == rows && pattern.items.iter().all(|&column| (column as usize) < columns));
+        let (pattern, values) = (Lists::concatenated(patterns), joined(values));
+        assert!(
+            pattern.len() == rows
+                && pattern.items.par_iter().with_min_len(1 << 16).all(|&column| (column as usize) < columns)
+        );
         Self { pattern: Arc::new(pattern), columns, values }
+    }
+
+    /// A square matrix from rows, columns and values; those of one place are summed.
+    pub fn from_entries(size: usize, mut entries: Vec<(u32, u32, f64)>) -> Self {
+        entries.par_sort_by_key(|&(row, column, _)| (row, column));
+        Self::build(size, size, |range, rows| {
+            let before = |row: usize| entries.partition_point(|entry| (entry.0 as usize) < row);
+            for row in range {
+                let places = entries[before(row)..before(row + 1)].chunk_by(|a, b| a.1 == b.1);
+                rows.push(places.map(|same| (same[0].1, same.iter().map(|entry| entry.2).sum())));
+            }
+        })
     }
 
     pub fn transposed(&self) -> Self {
@@ -141,12 +154,6 @@ impl Matrix {
             .zip(&self.values)
             .for_each(|(mirrored, own)| *mirrored = 0.5 * (*mirrored + own));
         part
-    }
-
-    /// A copy in single precision, which is enough for a preconditioner and a third less to read.
-    pub fn narrowed(&self) -> Matrix<f32> {
-        let values = self.values.par_iter().with_min_len(1 << 14).map(|&value| value as f32).collect();
-        Matrix { pattern: self.pattern.clone(), columns: self.columns, values }
     }
 
     pub fn add_entry(&mut self, row: usize, column: usize, value: f64) {

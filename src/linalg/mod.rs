@@ -3,18 +3,21 @@
 
 mod direct;
 mod krylov;
+pub(crate) mod lanes;
 mod matrix;
 mod multigrid;
 mod operator;
 mod product;
 mod projection;
+mod recycling;
 mod sliced;
 mod solver;
 pub(crate) mod vector;
 
 pub(crate) use matrix::Matrix;
 pub(crate) use multigrid::Structure;
-pub(crate) use operator::{Operator, RankOne};
+pub(crate) use operator::{Operator, RankOne, Unassembled};
+pub(crate) use sliced::Sliced;
 pub(crate) use solver::{LinearMethod, LinearSolver, LocalSolver, Unsolved};
 pub(crate) use vector::SparseVector;
 

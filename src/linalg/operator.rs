@@ -1,9 +1,10 @@
-//! The matrix of a linear solve: sparse, plus a few dense terms of rank one, less its fixed unknowns.
+//! The matrix of a linear solve: sparse, plus cells that are not assembled and a few dense terms of
+//! rank one, less its fixed unknowns.
 
 use std::sync::Arc;
 
 use super::vector::largest;
-use super::{Matrix, SparseVector};
+use super::{Matrix, Sliced, SparseVector};
 
 /// `factor` × column × rowᵀ. It couples a site to its own mean without filling the matrix.
 #[derive(Debug, Clone)]
@@ -13,10 +14,21 @@ pub(crate) struct RankOne {
     pub row: Arc<SparseVector>,
 }
 
+/// A symmetric sum of the matrices of quadratic cells, which is applied cell by cell.
+pub(crate) trait Unassembled: Sync {
+    /// y = A x
+    fn multiply(&self, x: &[f64], y: &mut [f64]);
+    fn add_diagonal(&self, diagonal: &mut [f64]);
+    /// The matrix of the linear elements on the same corners. Other unknowns have no entries.
+    fn on_corners(&self) -> Matrix;
+    fn assembled(&self) -> Matrix;
+}
+
 /// Acts on vectors that are zero at the fixed unknowns, and gives such vectors.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub(crate) struct Operator<'a> {
     pub matrix: &'a Matrix,
+    pub cells: Option<&'a dyn Unassembled>,
     pub rank_one: &'a [RankOne],
     pub fixed: &'a [u32],
     pub symmetric: bool,
@@ -27,8 +39,27 @@ impl Operator<'_> {
         self.matrix.rows()
     }
 
-    pub fn apply(&self, x: &[f64], y: &mut [f64]) {
-        self.matrix.multiply(x, y);
+    /// Without the terms of rank one.
+    pub fn diagonal(&self) -> Vec<f64> {
+        let mut diagonal = self.matrix.diagonal();
+        self.cells.inspect(|cells| cells.add_diagonal(&mut diagonal));
+        diagonal
+    }
+
+    /// A copy of `matrix` for products, unless they are too cheap for that to pay.
+    pub(super) fn sliced(&self) -> Option<Sliced<f64>> {
+        (self.cells.is_some() || self.size() > 50_000).then(|| Sliced::new(self.matrix))
+    }
+
+    pub(super) fn apply(&self, sliced: Option<&Sliced<f64>>, x: &[f64], y: &mut [f64]) {
+        match (self.cells, sliced) {
+            (Some(cells), _) => {
+                cells.multiply(x, y);
+                sliced.expect("the solver keeps the copy").add_product(x, y);
+            }
+            (None, Some(sliced)) => sliced.multiply(x, y),
+            (None, None) => self.matrix.multiply(x, y),
+        }
         for term in self.rank_one {
             term.column.add_to(y, term.factor * term.row.dot(x));
         }
@@ -42,7 +73,7 @@ impl Operator<'_> {
         if self.rank_one.is_empty() {
             return Vec::new();
         }
-        let (own, mut shift) = (self.matrix.diagonal(), vec![0.0; self.size()]);
+        let (own, mut shift) = (self.diagonal(), vec![0.0; self.size()]);
         for term in
             self.rank_one.iter().filter(|term| term.factor > 0.0 && Arc::ptr_eq(&term.column, &term.row))
         {

@@ -48,18 +48,18 @@ impl RowSum {
     }
 }
 
-/// R (A + diag(shift)) P, row by row, so that no intermediate product is stored. `shift` may be empty.
+/// R (Σ `matrices` + diag(shift)) P, row by row, so that no intermediate product is stored. `shift` may be empty.
 pub(super) fn galerkin(
     restriction: &Matrix,
-    matrix: &Matrix,
+    matrices: &[&Matrix],
     shift: &[f64],
     prolongation: &Matrix,
 ) -> Matrix {
     Matrix::build(restriction.rows(), prolongation.columns(), |range, rows| {
-        let (mut fine, mut coarse) = (RowSum::new(matrix.columns()), RowSum::new(prolongation.columns()));
+        let (mut fine, mut coarse) = (RowSum::new(prolongation.rows()), RowSum::new(prolongation.columns()));
         for row in range {
             for (i, weight) in restriction.entries(row) {
-                fine.add(weight, matrix.entries(i as usize));
+                matrices.iter().for_each(|matrix| fine.add(weight, matrix.entries(i as usize)));
                 fine.add(weight, shift.get(i as usize).map(|&value| (i, value)).into_iter());
             }
             fine.drain().for_each(|(j, value)| coarse.add(value, prolongation.entries(j as usize)));

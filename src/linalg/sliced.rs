@@ -1,100 +1,194 @@
 //! A sparse matrix laid out for products alone (SELL-C-σ; Kreutzer et al. 2014).
 //!
 //! Rows of about one length go through the loop side by side, so no sum waits for another and the
-//! processor can foresee where each loop ends.
+//! processor can foresee where each loop ends. Zeros and empty rows are left out.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::Matrix;
+use super::lanes::{LANES, Lanes, Simd, vectorized, zero};
 use super::vector::{BLOCK, update_blocks};
 
-const LANES: usize = 4;
 /// Rows are sorted only among this many neighbours, which read much the same entries of x.
 const WINDOW: usize = 512;
 
+/// How entries are stored. Single precision is enough for a preconditioner, and a third less to read.
+pub(crate) trait Precision: Copy + Default + Into<f64> + Send + Sync {
+    fn rounded(value: f64) -> Self;
+}
+
+impl Precision for f64 {
+    fn rounded(value: f64) -> Self {
+        value
+    }
+}
+
+impl Precision for f32 {
+    fn rounded(value: f64) -> Self {
+        value as f32
+    }
+}
+
 /// An entry of each of a slice's rows.
-#[derive(Clone, Copy)]
-struct Entries {
+#[derive(Clone, Copy, Default)]
+struct Entries<T> {
     columns: [u32; LANES],
-    values: [f32; LANES],
+    values: [T; LANES],
 }
 
 struct Slice {
     /// Within the block; `u16::MAX` for none.
     rows: [u16; LANES],
-    length: u32,
+    entries: Range<u32>,
 }
 
-struct Block {
+struct Block<T> {
     slices: Vec<Slice>,
-    entries: Vec<Entries>,
+    entries: Vec<Entries<T>>,
 }
 
-/// In single precision, which is enough for a preconditioner and a third less to read.
-pub(crate) struct Sliced {
-    shape: [usize; 2],
-    blocks: Vec<Block>,
+pub(crate) struct Sliced<T> {
+    rows: usize,
+    blocks: Vec<Block<T>>,
 }
 
-impl Block {
-    fn new(matrix: &Matrix, range: Range<usize>) -> Self {
-        let row = |own: u16| matrix.row(range.start + usize::from(own));
-        let mut order: Vec<(u32, u16)> =
-            (0..range.len() as u16).map(|own| (row(own).0.len() as u32, own)).collect();
-        order.chunks_mut(WINDOW).for_each(<[_]>::sort_unstable);
-        let slice = |rows: &[(u32, u16)]| Slice {
-            rows: std::array::from_fn(|lane| rows.get(lane).map_or(u16::MAX, |row| row.1)),
-            length: rows[rows.len() - 1].0,
-        };
-        let slices: Vec<Slice> = order.chunks(LANES).map(slice).collect();
-        let mut entries = Vec::with_capacity(slices.iter().map(|slice| slice.length as usize).sum());
-        for slice in &slices {
-            let rows = slice.rows.map(|own| if own == u16::MAX { (&[][..], &[][..]) } else { row(own) });
-            entries.extend((0..slice.length as usize).map(|k| Entries {
-                columns: rows.map(|(columns, _)| columns.get(k).copied().unwrap_or(0)),
-                values: rows.map(|(_, values)| values.get(k).map_or(0.0, |&value| value as f32)),
-            }));
+/// Swaps rows with some that follow, so that no slice holds two neighbours: a sweep passes no news within one.
+/// The lowest 16 bits of each key are its row.
+fn part_neighbours<I: Iterator<Item = u32>>(order: &mut [u64], columns: impl Fn(usize) -> I) {
+    const REACH: usize = 48;
+    let (mut barred_from, row) = (vec![usize::MAX; BLOCK], |key: u64| usize::from(key as u16));
+    for place in 0..order.len() {
+        let free = order[place..].iter().take(REACH).position(|&key| barred_from[row(key)] != place / LANES);
+        order[place..=place + free.unwrap_or(0)].rotate_right(1);
+        columns(row(order[place])).for_each(|column| barred_from[column as usize] = place / LANES);
+    }
+}
+
+impl<T: Precision> Block<T> {
+    fn new<I: Iterator<Item = (u32, f64)>>(range: Range<usize>, swept: bool, row: impl Fn(usize) -> I) -> Self {
+        let (mut block, mut order) = (Self { slices: Vec::new(), entries: Vec::new() }, Vec::new());
+        let (mut kept, mut starts) = (Vec::new(), vec![0]);
+        for row in range.map(row) {
+            kept.extend(
+                row.filter(|entry| entry.1 != 0.0).map(|(column, value)| (column, T::rounded(value))),
+            );
+            starts.push(kept.len());
         }
-        Self { slices, entries }
-    }
+        let key = |(ends, own): (&[usize], u16)| {
+            ((ends[1] - ends[0]) as u64) << 32 | u64::from(own)
+        };
+        order.extend(starts.windows(2).zip(0..).map(key).filter(|key| key >> 32 > 0));
+        order.chunks_mut(WINDOW).for_each(<[u64]>::sort_unstable);
+if swept {
+ part_neighbours(&mut order, |own| kept[starts[own]..starts[own + 1]].iter().map(|entry| entry.0));
 }
-
-impl Sliced {
-    pub fn new(matrix: &Matrix) -> Self {
-        let block = |b: usize| Block::new(matrix, b * BLOCK..matrix.rows().min((b + 1) * BLOCK));
-        let blocks = (0..matrix.rows().div_ceil(BLOCK).max(1)).into_par_iter().map(block).collect();
-        Self { shape: [matrix.rows(), matrix.columns()], blocks }
-    }
-
-    /// Sets y[i] to `store(i, y[i], (A x)[i])`.
-    pub fn multiply_with(&self, x: &[f64], y: &mut [f64], store: impl Fn(usize, f64, f64) -> f64 + Sync) {
-        assert_eq!(self.shape, [y.len(), x.len()]);
-        update_blocks(y, |start, y| {
-            let (Block { slices, entries }, x) = (&self.blocks[start / BLOCK], x);
-            let mut rest = &entries[..];
-            for slice in slices {
-                let own;
-                (own, rest) = rest.split_at(slice.length as usize);
-                let mut sums = [0.0; LANES];
-                for Entries { columns, values } in own {
-                    (0..LANES)
-                        .for_each(|lane| sums[lane] += f64::from(values[lane]) * x[columns[lane] as usize]);
-                }
-                for (row, sum) in slice.rows.into_iter().map(usize::from).zip(sums) {
-                    if let Some(y) = y.get_mut(row) {
-                        *y = store(start + row, *y, sum);
-                    }
+        let mut end = 0;
+        for keys in order.chunks(LANES) {
+            let start = end;
+            end += keys.iter().max().map_or(0, |key| key >> 32) as u32;
+            let rows = std::array::from_fn(|lane| keys.get(lane).map_or(u16::MAX, |&key| key as u16));
+            block.slices.push(Slice { rows, entries: start..end });
+        }
+        block.entries = vec![Entries::default(); end as usize];
+        for slice in &block.slices {
+            for (lane, own) in
+                slice.rows.into_iter().map(usize::from).enumerate().filter(|&(_, own)| own < BLOCK)
+            {
+                let entries = &mut block.entries[slice.entries.start as usize..];
+                for (&(column, value), entry) in kept[starts[own]..starts[own + 1]].iter().zip(entries) {
+                    (entry.columns[lane], entry.values[lane]) = (column, value);
                 }
             }
+        }
+        block
+    }
+
+    #[inline(always)]
+    fn products<S: Simd>(&self, simd: S, slice: &Slice, backward: bool, x: &[f64]) -> [f64; LANES] {
+        let mut sums = zero(simd);
+        let own = &self.entries[slice.entries.start as usize..slice.entries.end as usize];
+        for turn in 0..own.len() {
+            // The processor reads ahead only where memory is walked one way.
+            let Entries { columns, values } = &own[if backward { own.len() - 1 - turn } else { turn }];
+            let mut gathered = Lanes::ZERO;
+            for lane in 0..LANES {
+                gathered.0[lane] = x[columns[lane] as usize];
+            }
+            sums += Lanes::from_fn(|lane| values[lane].into()).load(simd) * gathered.load(simd);
+        }
+        sums.into()
+    }
+}
+
+impl<T: Precision> Sliced<T> {
+    pub fn new(matrix: &Matrix) -> Self {
+        Self::of_rows(matrix.rows(), false, |row| matrix.entries(row))
+    }
+
+    /// If it is to be `swept`, its columns count from the start of each row's block.
+    pub fn of_rows<I: Iterator<Item = (u32, f64)>>(rows: usize, swept: bool, row: impl Fn(usize) -> I + Sync) -> Self {
+        let block = |b: usize| Block::new(b * BLOCK..rows.min((b + 1) * BLOCK), swept, &row);
+        Self { rows, blocks: (0..rows.div_ceil(BLOCK).max(1)).into_par_iter().map(block).collect() }
+    }
+
+    /// Within its block.
+    pub fn slice_of_each_row(&self) -> Vec<u16> {
+        let mut slices = vec![u16::MAX; self.rows];
+        for (own, block) in slices.chunks_mut(BLOCK).zip(&self.blocks) {
+            for (slice, index) in block.slices.iter().zip(0..) {
+                slice
+                    .rows
+                    .iter()
+                    .filter(|&&row| row != u16::MAX)
+                    .for_each(|&row| own[usize::from(row)] = index);
+            }
+        }
+        slices
+    }
+
+    /// Adds `factor` A x to the block of a vector that begins at `start`.
+    pub fn add_to_block(&self, factor: f64, x: &[f64], start: usize, y: &mut [f64]) {
+        assert_eq!(y.len(), BLOCK.min(self.rows - start));
+        let block = &self.blocks[start / BLOCK];
+        vectorized!(simd => for slice in &block.slices {
+            for (row, product) in slice.rows.into_iter().zip(block.products(simd, slice, false, x)) {
+                if let Some(y) = y.get_mut(usize::from(row)) {
+                    *y += factor * product;
+                }
+            }
+        });
+    }
+
+    /// x += `weights` (`right` - A x), slice after slice, in the diagonal block at `start`. The vectors begin there.
+    pub fn sweep(&self, backward: bool, start: usize, right: &[f64], weights: &[f32], x: &mut [f64]) {
+        let (block, right, weights) = (&self.blocks[start / BLOCK], &right[..x.len()], &weights[..x.len()]);
+        vectorized!(simd => for turn in 0..block.slices.len() {
+            let slice = &block.slices[if backward { block.slices.len() - 1 - turn } else { turn }];
+            for (row, product) in slice.rows.into_iter().map(usize::from).zip(block.products(simd, slice, backward, x)) {
+                if let Some(x) = x.get_mut(row) {
+                    *x += f64::from(weights[row]) * (right[row] - product);
+                }
+            }
+        });
+    }
+
+    /// y += A x
+    pub fn add_product(&self, x: &[f64], y: &mut [f64]) {
+        update_blocks(y, |start, block| {
+            self.add_to_block(1.0, x, start, block);
             0.0
         });
     }
 
     /// y = A x
     pub fn multiply(&self, x: &[f64], y: &mut [f64]) {
-        self.multiply_with(x, y, |_, _, product| product);
+        update_blocks(y, |start, block| {
+            block.fill(0.0);
+            self.add_to_block(1.0, x, start, block);
+            0.0
+        });
     }
 }
 
@@ -110,7 +204,7 @@ mod tests {
             range.for_each(|i| rows.push((0..i as u32 % 7).map(|k| (i as u32 % 5 + k, f64::from(k + 1)))));
         });
         let (x, mut y): (Vec<f64>, _) = ((0..11).map(f64::from).collect(), vec![f64::NAN; size]);
-        Sliced::new(&matrix).multiply(&x, &mut y);
+        Sliced::<f32>::new(&matrix).multiply(&x, &mut y);
         for (i, &y) in y.iter().enumerate() {
             let (n, first) = (i % 7, i % 5);
             assert_eq!(y, (first * n * (n + 1) / 2 + (n * n * n - n) / 3) as f64);

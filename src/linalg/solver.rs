@@ -1,11 +1,12 @@
 //! The linear solver: a Krylov method round a factorisation or a multigrid cycle, which is kept
 //! while it still serves.
 
-use super::Operator;
 use super::krylov::{Ending, Iteration};
 use super::multigrid::{Preconditioner, Structure};
 use super::projection::Projection;
-use super::vector::{add_scaled, blend, norm1, zeros};
+use super::recycling::Recycling;
+use super::vector::{add_scaled, copy, norm1, subtract, update, zeros};
+use super::{Operator, Sliced};
 
 const MOST_ITERATIONS: usize = 2000;
 /// `auto` tries a factorisation after a failed iteration, up to this many unknowns.
@@ -17,6 +18,15 @@ pub(crate) enum LinearMethod {
     Auto,
     Direct,
     Iterative,
+}
+
+impl LinearMethod {
+    /// Whether it starts with a factorisation.
+    pub fn is_direct(self, dimension: usize, nodes: usize) -> bool {
+        // Where a factorisation and multigrid take about as long.
+        let largest = if dimension == 3 { 8000 } else { 100_000 };
+        self == Self::Direct || self == Self::Auto && nodes <= largest
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,7 +47,7 @@ impl std::fmt::Display for Unsolved {
 }
 
 /// Solves a series of systems with one sparsity pattern and one set of fixed unknowns.
-pub(crate) trait LinearSolver: Sync {
+pub(crate) trait LinearSolver: Send + Sync {
     /// Says that the next operator differs from the last.
     fn operator_changed(&mut self);
 
@@ -58,6 +68,12 @@ pub(crate) trait LinearSolver: Sync {
         x: &mut [f64],
     ) -> Result<(), Unsolved>;
 
+    /// Whether solves are dear enough for `suggest` and for a Jacobian that lags.
+    fn iterates(&self) -> bool;
+
+    /// Offers a direction in which the next solutions probably lie. It is zero at the fixed unknowns.
+    fn suggest(&mut self, change: Vec<f64>);
+
     /// Krylov iterations so far.
     fn iterations(&self) -> usize;
 }
@@ -76,18 +92,20 @@ pub(crate) struct LocalSolver {
     waste: f64,
     /// Solves with the current operator.
     repeats: usize,
+    sliced: Option<Sliced<f64>>,
     projection: Projection,
+    recycling: Recycling,
+    /// Of the operator with a guess or a correction.
+    product: Vec<f64>,
     scratch: Vec<Vec<f64>>,
     iterations: usize,
 }
 
 impl LocalSolver {
     pub fn new(method: LinearMethod, structure: Structure) -> Self {
-        // Where a factorisation and multigrid take about as long.
-        let largest_direct = if structure.dimension == 3 { 8000 } else { 100_000 };
-        let small = structure.size - structure.border <= largest_direct * structure.components.max(1);
+        let nodes = (structure.size - structure.border) / structure.components.max(1);
         Self {
-            direct: method == LinearMethod::Direct || method == LinearMethod::Auto && small,
+            direct: method.is_direct(structure.dimension, nodes),
             method,
             structure,
             preconditioner: None,
@@ -95,7 +113,10 @@ impl LocalSolver {
             fresh_rate: 0.0,
             waste: 0.0,
             repeats: 0,
+            sliced: None,
             projection: Projection::default(),
+            recycling: Recycling::default(),
+            product: Vec::new(),
             scratch: Vec::new(),
             iterations: 0,
         }
@@ -140,8 +161,15 @@ impl LocalSolver {
                 (false, false) => MOST_ITERATIONS,
             };
             let preconditioner = self.preconditioner.as_mut().expect("it was just built");
-            let mut iteration =
-                Iteration { operator, preconditioner, target, limit, done: 0, scratch: &mut self.scratch };
+            let mut iteration = Iteration {
+                operator,
+                sliced: self.sliced.as_ref(),
+                preconditioner,
+                target,
+                limit,
+                done: 0,
+                scratch: &mut self.scratch,
+            };
             let ending = if definite {
                 iteration.conjugate_gradients(x, residual)
             } else {
@@ -172,8 +200,8 @@ impl LocalSolver {
 
 impl LinearSolver for LocalSolver {
     fn operator_changed(&mut self) {
-        (self.stale, self.repeats) = (self.preconditioner.is_some(), 0);
-        self.projection.clear();
+        (self.stale, self.repeats, self.sliced) = (self.preconditioner.is_some(), 0, None);
+        self.projection = Projection::default();
     }
 
     fn solve(
@@ -183,33 +211,30 @@ impl LinearSolver for LocalSolver {
         x: &mut [f64],
         target: f64,
     ) -> Result<(), Unsolved> {
-        x.fill(0.0);
         self.repeats += 1;
-        if self.direct || !operator.symmetric || self.repeats <= 2 {
+        self.sliced = self.sliced.take().or_else(|| operator.sliced());
+        if self.direct || !operator.symmetric || self.repeats == 1 || self.recycling.is_due {
+            update(x, |_, _| 0.0);
+            if self.recycling.is_due {
+                self.recycling.add_guess(|x, y| operator.apply(self.sliced.as_ref(), x, y), right, x);
+            }
             return self.iterate(operator, right, x, target);
         }
-        let mut product = zeros(x.len());
+        self.product.resize(x.len(), 0.0);
+        self.projection.guess(right, x);
         if !self.projection.is_empty() {
-            self.projection.add_guess(right, 1.0, x);
-            operator.apply(x, &mut product);
-            add_scaled(right, -1.0, &product);
+            operator.apply(self.sliced.as_ref(), x, &mut self.product);
+            if subtract(right, 1.0, &self.product) <= target {
+                return Ok(());
+            }
         }
-        if norm1(right) <= target {
-            return Ok(());
-        }
-        // What is solved beyond the target makes the basis good for many more steps.
-        let mut correction = zeros(x.len());
-        product.copy_from_slice(right);
-        self.iterate(operator, right, &mut correction, 0.1 * target)?;
+        // What is solved beyond the target makes the basis good for more steps.
+        let (mut correction, beyond) = (zeros(x.len()), if self.repeats > 2 { 0.5 } else { 1.0 });
+        copy(&mut self.product, right);
+        self.iterate(operator, right, &mut correction, beyond * target)?;
         add_scaled(x, 1.0, &correction);
-        if self.projection.is_full() {
-            self.projection.clear();
-            correction.copy_from_slice(x);
-            operator.apply(x, &mut product);
-        } else {
-            blend(&mut product, 1.0, -1.0, right);
-        }
-        self.projection.extend(correction, &product);
+        add_scaled(&mut self.product, -1.0, right);
+        self.projection.extend(correction, &self.product);
         Ok(())
     }
 
@@ -219,8 +244,17 @@ impl LinearSolver for LocalSolver {
         right: &mut [f64],
         x: &mut [f64],
     ) -> Result<(), Unsolved> {
-        x.fill(0.0);
+        update(x, |_, _| 0.0);
+        self.sliced = self.sliced.take().or_else(|| operator.sliced());
         self.iterate(operator, right, x, 0.1 * norm1(right))
+    }
+
+    fn iterates(&self) -> bool {
+        !self.direct
+    }
+
+    fn suggest(&mut self, change: Vec<f64>) {
+        self.recycling.push(change);
     }
 
     fn iterations(&self) -> usize {

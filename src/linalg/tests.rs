@@ -2,8 +2,8 @@
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
-use super::Matrix;
 use super::product::galerkin;
+use super::{Matrix, Sliced};
 
 fn scattered(rows: usize, columns: usize, seed: usize) -> (Matrix, CsrMatrix<f64>) {
     let mut entries = CooMatrix::new(rows, columns);
@@ -30,7 +30,7 @@ fn assert_same(ours: &Matrix, oracle: &CsrMatrix<f64>) {
 fn transposes_and_triple_products_match() {
     let ((a, a_oracle), (p, p_oracle)) = (scattered(900, 900, 7), scattered(900, 300, 5));
     assert_same(&p.transposed(), &p_oracle.transpose());
-    assert_same(&galerkin(&p.transposed(), &a, &[], &p), &(p_oracle.transpose() * a_oracle * p_oracle));
+    assert_same(&galerkin(&p.transposed(), &[&a], &[], &p), &(p_oracle.transpose() * a_oracle * p_oracle));
 }
 
 #[test]
@@ -40,6 +40,6 @@ fn products_with_a_vector_match() {
     let expected = oracle * nalgebra_sparse::na::DVector::from_column_slice(&x);
     let (mut y, mut narrow) = (vec![0.0; 20_000], vec![0.0; 20_000]);
     a.multiply(&x, &mut y);
-    a.narrowed().multiply(&x, &mut narrow);
+    Sliced::<f32>::new(&a).multiply(&x, &mut narrow);
     assert!(y == expected.as_slice() && narrow == y);
 }

@@ -39,7 +39,7 @@ pub(crate) fn update(values: &mut [f64], update: impl Fn(usize, f64) -> f64 + Sy
 }
 
 /// The sum of `term` over pairs, in lanes that the compiler can keep in vector registers.
-#[inline]
+#[inline(always)]
 pub(crate) fn sum_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     let ((a_lanes, a_rest), (b_lanes, b_rest)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
     let mut sums = [0.0; 8];
@@ -76,6 +76,53 @@ pub(crate) fn blend(y: &mut [f64], keep: f64, factor: f64, x: &[f64]) {
 /// y += factor x
 pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     blend(y, 1.0, factor, x);
+}
+
+/// The product of `vector` with each of `others`, for one pass over it.
+pub(crate) fn overlaps(others: &[Vec<f64>], vector: &[f64]) -> Vec<f64> {
+    let blocks = vector.par_chunks(BLOCK).enumerate().map(|(b, block)| -> Vec<f64> {
+        others.iter().map(|other| sum_pairs(block, &other[b * BLOCK..], |a, b| a * b)).collect()
+    });
+    let blocks: Vec<Vec<f64>> = blocks.collect();
+    (0..others.len()).map(|k| blocks.iter().map(|of| of[k]).sum()).collect()
+}
+
+/// y += factor Σ weight × vector, and the square of y's length after it.
+pub(crate) fn add_combination(y: &mut [f64], factor: f64, weights: &[f64], vectors: &[Vec<f64>]) -> f64 {
+    update_blocks(y, |start, block| {
+        // Four at a time spare loads and stores of y, and keep more reads from memory under way.
+        let ((weight_fours, weights), (vector_fours, vectors)) =
+            (weights.as_chunks::<4>(), vectors[..weights.len()].as_chunks::<4>());
+        for (weights, vectors) in weight_fours.iter().zip(vector_fours) {
+            let ([a, b, c, d], w) = (
+                vectors.each_ref().map(|vector| &vector[start..][..block.len()]),
+                weights.map(|weight| factor * weight),
+            );
+            block
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, y)| *y += (w[0] * a[i] + w[1] * b[i]) + (w[2] * c[i] + w[3] * d[i]));
+        }
+        for (weight, vector) in weights.iter().map(|weight| factor * weight).zip(vectors) {
+            block.iter_mut().zip(&vector[start..]).for_each(|(y, v)| *y += weight * v);
+        }
+        sum_pairs(block, block, |y, _| y * y)
+    })
+}
+
+/// y -= factor x, and the sum of y's magnitudes after it.
+pub(crate) fn subtract(y: &mut [f64], factor: f64, x: &[f64]) -> f64 {
+    update_blocks(y, |start, block| {
+        block.iter_mut().zip(&x[start..]).for_each(|(y, x)| *y -= factor * x);
+        sum_pairs(block, block, |y, _| y.abs())
+    })
+}
+
+pub(crate) fn copy(y: &mut [f64], x: &[f64]) {
+    update_blocks(y, |start, block| {
+        block.copy_from_slice(&x[start..][..block.len()]);
+        0.0
+    });
 }
 
 /// A vector by its entries that are not zero.

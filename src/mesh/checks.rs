@@ -2,21 +2,28 @@
 
 use rayon::prelude::*;
 
-use super::{CellKind, Face, FaceTree, Mapping, Mesh, Shape};
+use super::tetrahedron::determinants;
+use super::{CellKind, Frame, Mapping, Mesh, Shape};
 use crate::error::{Error, Result};
-use crate::vector3::{Vector3, add_scaled, bounding_box, dot, mean, norm, sub};
+use crate::vector3::{bounding_box, dot, mean, norm, sub};
 
 /// `Some(true)` for a sound cell that is inside out, `None` for a flat or tangled one.
-fn is_mirrored(cell: &Mapping) -> Option<bool> {
+fn is_mirrored(cell: &Mapping, affine: Option<Frame>) -> Option<bool> {
     let element = cell.kind.element();
+    if affine.is_none() && cell.kind == CellKind::Tet10 {
+        let least = 1e-9 * cell.size().powi(3);
+        if determinants(cell.points()).all(|determinant| determinant > least) {
+            return Some(false);
+        }
+    }
     let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
     let signed = |basis| {
-        let frame = cell.frame(basis);
+        let frame = affine.unwrap_or_else(|| cell.frame(basis));
         let side = if cell.kind.shape().dimension() == 2 { frame.tangents[2][2].signum() } else { 1.0 };
-        let skewed = frame.determinant.abs() / frame.tangents.map(norm).iter().product::<f64>();
-        if skewed > 1e-12 { frame.determinant * side } else { 0.0 }
+        let squares: f64 = frame.tangents.iter().map(|&tangent| dot(tangent, tangent)).product();
+        if frame.determinant.abs() > 1e-12 * squares.sqrt() { frame.determinant * side } else { 0.0 }
     };
-    for point in &element.rule[..if cell.is_affine() { 1 } else { element.rule.len() }] {
+    for point in &element.rule[..if affine.is_some() { 1 } else { element.rule.len() }] {
         let determinant = signed(&point.basis);
         (lowest, highest) = (lowest.min(determinant), highest.max(determinant));
     }
@@ -31,10 +38,19 @@ fn is_mirrored(cell: &Mapping) -> Option<bool> {
 }
 
 impl Mesh {
+    /// For each cell, what `is_mirrored` says, and whether it is straight.
+    pub(super) fn judge_cells(&self) -> (Vec<Option<bool>>, Vec<bool>) {
+        let judge = |cell| {
+            let mapping = self.cell(cell);
+            let affine = mapping.affine_frame();
+            (is_mirrored(&mapping, affine), affine.is_some())
+        };
+        (0..self.kinds.len()).into_par_iter().map(judge).unzip()
+    }
+
     /// Turns mirrored cells the right way out, and refuses flat or tangled ones.
-    pub(super) fn orient(&mut self) -> Result<()> {
-        let states: Vec<_> =
-            (0..self.kinds.len()).into_par_iter().map(|cell| is_mirrored(&self.cell(cell))).collect();
+    pub(super) fn orient(&mut self, (states, straight): (Vec<Option<bool>>, Vec<bool>)) -> Result<()> {
+        self.straight = straight;
         if let Some(cell) = states.iter().position(Option::is_none) {
             let place = self.describe(mean(self.cell(cell).corners()));
             let others = match states.iter().filter(|state| state.is_none()).count() {
@@ -82,42 +98,5 @@ impl Mesh {
         }
         self.points.iter_mut().for_each(|point| point[2] = 0.0);
         Ok(())
-    }
-
-    /// Pairs of exterior faces that lie against each other, with a point where they do. Faces that
-    /// `joined` accepts are passed over.
-    pub fn touching_faces(&self, joined: impl Fn(Face) -> bool + Sync) -> Vec<([Face; 2], Vector3)> {
-        // Two meshes of one curved surface cut into each other by up to this share of a face's size.
-        const SAG: f64 = 0.05;
-        let open: Vec<Face> = self.exterior.iter().copied().filter(|&face| !joined(face)).collect();
-        let tree = FaceTree::new(self, &open, |size| SAG * size);
-        let touches = open.par_iter().filter_map(|&face| {
-            let own = self.face(face);
-            // Corners lie on the true surface, so across a narrow air gap they stay clear of the other side.
-            let corners = own.corners();
-            let point = add_scaled(corners[0], 0.03, sub(mean(corners), corners[0]));
-            let normal = own.chord_normal();
-            let mut others = tree.near([point, point]).filter(|other| {
-                self.corners(other.cell as usize)
-                    .iter()
-                    .all(|node| !self.corners(face.cell as usize).contains(node))
-            });
-            let other = others.find(|&other| {
-                let mapping = self.face(other);
-                dot(mapping.chord_normal(), normal) < -0.9 && {
-                    let (basis, size) = (
-                        mapping.kind.element().basis(mapping.nearest(point).0),
-                        mapping.size().min(own.size()),
-                    );
-                    let offset = sub(point, mapping.position(&basis));
-                    let height = dot(offset, mapping.normal(&mapping.frame(&basis)));
-                    // Only facets that tilt against each other sag; deeper than that lies a thin wall's far side.
-                    let sag = (1e-4 + norm(add_scaled(normal, 1.0, mapping.chord_normal()))).min(SAG);
-                    (-sag * size..1e-4 * size).contains(&height) && norm(offset) < height.abs() + 1e-6 * size
-                }
-            })?;
-            Some(([face, other], point))
-        });
-        touches.collect()
     }
 }

@@ -7,7 +7,7 @@ use faer::linalg::solvers::DenseSolveCore;
 
 use super::quadrature;
 use super::shape::{CellKind, MOST_NODES, Shape};
-use crate::vector3::{Vector3, add_scaled, mean, sub};
+use crate::vector3::{Vector3, add_scaled, mean, scale, sub};
 
 /// u^a v^b w^c / (1 - w)^d. Only pyramids have d > 0 (Bergot, Cohen and Duruflé 2010).
 #[derive(Debug, Clone, Copy)]
@@ -45,12 +45,30 @@ pub(crate) struct Element {
     pub at_nodes: Vec<Basis>,
     /// The order of nodes that turns the cell inside out.
     pub mirror: Vec<usize>,
+    /// Such functions have a short form, and contacts ask for them at millions of points.
+    quadratic_simplex: Option<Shape>,
     monomials: Vec<Monomial>,
     /// Row m holds the weight of monomial m in each shape function.
     coefficients: Vec<f64>,
 }
 
 impl Basis {
+    #[inline]
+    fn set_quadratic_simplex(&mut self, shape: Shape, [u, v, w]: Vector3) {
+        let (w, depth, corners) = if shape == Shape::Triangle { (0.0, 0.0, 3) } else { (w, -1.0, 4) };
+        let shares = [1.0 - u - v - w, u, v, w];
+        let slopes = [[-1.0, -1.0, depth], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        for i in 0..corners {
+            (self.values[i], self.gradients[i]) =
+                (shares[i] * (2.0 * shares[i] - 1.0), scale(slopes[i], 4.0 * shares[i] - 1.0));
+        }
+        for (i, ends) in (corners..).zip(shape.higher_nodes()) {
+            let [a, b] = [ends[0], ends[1]].map(usize::from);
+            self.values[i] = 4.0 * shares[a] * shares[b];
+            self.gradients[i] = add_scaled(scale(slopes[a], 4.0 * shares[b]), 4.0 * shares[a], slopes[b]);
+        }
+    }
+
     #[inline]
     pub fn values(&self) -> &[f64] {
         &self.values[..self.count]
@@ -134,6 +152,7 @@ impl Element {
             at_nodes: Vec::new(),
             nodes,
             monomials,
+            quadratic_simplex: matches!(kind, CellKind::Tri6 | CellKind::Tet10).then_some(shape),
         };
         // Lines and triangles get a degree more, for the radius in axisymmetric integrals.
         let degree = if kind.is_quadratic() || kind == CellKind::Tri3 { 5 } else { 2 };
@@ -145,9 +164,14 @@ impl Element {
     }
 
     /// The shape functions at the reference point `at`.
+    #[inline]
     pub fn basis(&self, at: Vector3) -> Basis {
         let count = self.nodes.len();
         let mut basis = Basis { count, values: [0.0; MOST_NODES], gradients: [[0.0; 3]; MOST_NODES] };
+        if let Some(shape) = self.quadratic_simplex {
+            basis.set_quadratic_simplex(shape, at);
+            return basis;
+        }
         for (monomial, weights) in self.monomials.iter().zip(self.coefficients.chunks(count)) {
             let (value, gradient) = monomial.at(at);
             for (i, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight != 0.0) {

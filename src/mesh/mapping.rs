@@ -67,7 +67,7 @@ impl Mapping {
 
     /// Whether this is a triangle or a tetrahedron with straight edges, whose frame is constant.
     #[inline]
-    pub fn is_affine(&self) -> bool {
+    fn is_affine(&self) -> bool {
         let shape = self.kind.shape();
         let middles = self.points()[self.kind.corners()..].iter().zip(shape.higher_nodes());
         shape.is_simplex()
@@ -92,10 +92,16 @@ impl Mapping {
     /// The constant frame of a simplex with straight edges.
     #[inline]
     pub fn affine_frame(&self) -> Option<Frame> {
+        self.is_affine().then(|| self.chord_frame())
+    }
+
+    /// The frame that a simplex has if its edges are straight.
+    #[inline]
+    pub fn chord_frame(&self) -> Frame {
         // The reference line runs from -1 to 1.
         let share = if self.kind.shape().dimension() == 1 { 0.5 } else { 1.0 };
         let edge = |axis: usize| scale(sub(self.points[axis + 1], self.points[0]), share);
-        self.is_affine().then(|| self.completed(std::array::from_fn(edge)))
+        self.completed(std::array::from_fn(edge))
     }
 
     /// The frame of the shape's own tangents; those beyond its dimension are replaced.

@@ -10,7 +10,9 @@ mod renumber;
 mod search;
 mod shape;
 mod split;
+mod tetrahedron;
 mod topology;
+mod touching;
 
 pub(crate) use element::Basis;
 pub(crate) use mapping::{Frame, Mapping};
@@ -30,6 +32,8 @@ pub(crate) struct Mesh {
     pub kinds: Vec<CellKind>,
     /// The nodes of each cell, in gmsh's order.
     pub cells: Lists,
+    /// Whether each cell is a simplex with straight edges.
+    pub straight: Vec<bool>,
     /// Each cell's number in the file, for messages.
     pub tags: Vec<u64>,
     pub groups: Vec<Group>,
@@ -105,6 +109,12 @@ impl Mesh {
     #[inline]
     pub fn cell(&self, cell: usize) -> Mapping {
         Mapping::new(self.kinds[cell], self.cells[cell].iter().map(|&node| self.points[node as usize]))
+    }
+
+    /// At a point of the cell whose `mapping` it is.
+    #[inline]
+    pub fn frame(&self, cell: usize, mapping: &Mapping, basis: &Basis) -> Frame {
+        if self.straight[cell] { mapping.chord_frame() } else { mapping.frame(basis) }
     }
 
     pub fn sides(&self, cell: u32) -> impl Iterator<Item = Face> + use<> {

@@ -9,6 +9,7 @@ use crate::vector3::{add, mean, scale};
 impl Mesh {
     /// Moves every higher node to the mean of the corners that it lies between.
     pub fn straighten(&mut self) {
+        self.straight = self.kinds.iter().map(|kind| kind.shape().is_simplex()).collect();
         for (nodes, kind) in self.cells.iter().zip(&self.kinds) {
             for (&node, between) in nodes.iter().zip(kind.node_corners()).skip(kind.corners()) {
                 let sum = between

@@ -9,7 +9,7 @@ use crate::vector3::mean;
 
 /// The cells round each corner node.
 pub(super) struct Topology<'a> {
-    mesh: &'a Mesh,
+    pub mesh: &'a Mesh,
     pub cells_at: Lists,
 }
 
@@ -31,6 +31,12 @@ fn key(corners: &[u32]) -> ([u32; 4], bool) {
 }
 
 impl Mesh {
+    pub(super) fn cells_at_corners(&self) -> Lists {
+        let pairs = (0..self.kinds.len())
+            .flat_map(|cell| self.corners(cell).iter().map(move |&node| (node, cell as u32)));
+        Lists::grouped(self.points.len(), pairs)
+    }
+
     /// Both sides of each face between two cells.
     pub fn inner_faces(&self) -> Vec<[Face; 2]> {
         Topology::new(self).shared_by().expect("overlaps are refused when the mesh is read")
@@ -39,16 +45,21 @@ impl Mesh {
 
 impl<'a> Topology<'a> {
     pub fn new(mesh: &'a Mesh) -> Self {
-        let pairs = (0..mesh.kinds.len())
-            .flat_map(|cell| mesh.corners(cell).iter().map(move |&node| (node, cell as u32)));
-        Self { mesh, cells_at: Lists::grouped(mesh.points.len(), pairs) }
+        Self { mesh, cells_at: mesh.cells_at_corners() }
     }
 
     /// The faces whose lowest corner is `node`, with their keys.
     fn faces_from(&self, node: u32, mut visit: impl FnMut(([u32; 4], bool), Face)) {
         for &cell in &self.cells_at[node as usize] {
             let nodes = &self.mesh.cells[cell as usize];
-            for (local, side) in self.mesh.kinds[cell as usize].shape().faces().iter().zip(0..) {
+            // Each face of a simplex leaves out just one corner.
+            let kind = self.mesh.kinds[cell as usize];
+            if kind.shape().is_simplex()
+                && nodes[..kind.corners()].iter().filter(|&&other| other < node).count() > 1
+            {
+                continue;
+            }
+            for (local, side) in kind.shape().faces().iter().zip(0..) {
                 let mut corners = [u32::MAX; 4];
                 corners.iter_mut().zip(*local).for_each(|(corner, &i)| *corner = nodes[usize::from(i)]);
                 if corners.into_iter().min() == Some(node) {

@@ -4,7 +4,7 @@ use crate::discretize::elastic::{Elasticity, Stress};
 use crate::discretize::{Space, State};
 use crate::error::{Error, Result};
 use crate::linalg::vector::norm1;
-use crate::linalg::{LinearSolver, LocalSolver, Matrix, Operator, Unsolved};
+use crate::linalg::{LinearSolver, LocalSolver, Matrix, Unsolved};
 use crate::model::{Expansion, Model, Stage};
 use crate::vector3::Vector3;
 
@@ -50,7 +50,7 @@ impl<'a> Growth<'a> {
             solver.operator_changed();
         }
         let mut load = elasticity.assemble(state, assembles.then_some(matrix))?;
-        let operator = Operator { matrix, rank_one: &[], fixed: &elasticity.fixed, symmetric: true };
+        let operator = elasticity.operator(matrix);
         let (target, mut solution) = (settings.tolerance.max(1e-12) * norm1(&load), vec![0.0; load.len()]);
         solver.solve(&operator, &mut load, &mut solution, target).map_err(|cause| {
             let error = if cause == Unsolved::OutOfMemory {

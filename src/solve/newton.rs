@@ -1,9 +1,11 @@
 //! Newton's method for α (H(T) - base) + R(T, t) = 0, the one problem that every analysis poses.
 
+use rayon::prelude::*;
+
 use crate::discretize::{Evaluation, Jacobian, State, System};
 use crate::error::{Error, ErrorKind, Result};
-use crate::linalg::vector::{self, norm1, sum_blocks, sum_pairs};
-use crate::linalg::{LinearSolver, LocalSolver, Operator, Structure, Unsolved};
+use crate::linalg::vector::{self, BLOCK, sum_pairs};
+use crate::linalg::{LinearSolver, LocalSolver, Structure, Unsolved};
 use crate::text::short;
 use crate::units::ZERO_CELSIUS;
 
@@ -11,6 +13,8 @@ use crate::units::ZERO_CELSIUS;
 const RUNAWAY: f64 = 20_000.0;
 /// W. The squares of smaller flows, as in the tail of a bell curve, would underflow.
 const NO_HEAT: f64 = 1e-100;
+
+const LOOSEST_FORCING: f64 = 1e-3;
 
 /// The storage part of an implicit step.
 #[derive(Clone, Copy)]
@@ -43,6 +47,12 @@ pub(super) struct Newton<'s> {
     /// With the sign of a right-hand side.
     residual: Vec<f64>,
     step: Vec<f64>,
+    /// The solution before the last, if the linear solver is told of the changes.
+    suggested: Vec<f64>,
+    /// The last iteration of a time step went so well that its Jacobian may serve again.
+    jacobian_serves: bool,
+    /// How far the first linear solve of a time step lowers the residual: as far as the linear model held before.
+    first_forcing: f64,
     /// The sum of residuals that round-off alone explains, W.
     pub noise: f64,
     pub cautious: bool,
@@ -96,6 +106,9 @@ impl<'s> Newton<'s> {
             evaluated: None,
             residual: vector::zeros(space.size),
             step: vector::zeros(space.size),
+            suggested: Vec::new(),
+            jacobian_serves: false,
+            first_forcing: LOOSEST_FORCING,
             noise: 0.0,
             cautious: false,
             iterations: 0,
@@ -110,6 +123,18 @@ impl<'s> Newton<'s> {
     pub fn guess(&mut self, rise: impl Fn(usize) -> f64 + Sync) {
         vector::update(&mut self.rise, |i, _| rise(i));
         self.evaluated = None;
+    }
+
+    /// Tells the linear solver how the solution has changed since the last call.
+    pub fn suggest_change(&mut self) {
+        if self.solver.iterates() {
+            let mut change = std::mem::replace(&mut self.suggested, self.rise.clone());
+            if !change.is_empty() {
+                vector::blend(&mut change, -1.0, 1.0, &self.rise);
+                self.held.iter().for_each(|&i| change[i as usize] = 0.0);
+                self.solver.suggest(change);
+            }
+        }
     }
 
     pub fn effort(&self) -> Effort {
@@ -133,27 +158,35 @@ impl<'s> Newton<'s> {
     fn measure(&mut self, time: f64, storing: Option<Storing>) -> Result<Imbalance> {
         self.evaluate(time)?;
         let Evaluation { enthalpy, outflow, .. } = &self.evaluation;
-        let stored = vector::update_blocks(&mut self.residual, |start, block| {
-            let mut stored = 0.0;
-            for (entry, i) in block.iter_mut().zip(start..) {
-                let rate = storing.map_or(0.0, |storing| storing.alpha * (enthalpy[i] - storing.base[i]));
-                *entry = -(rate + outflow[i]);
-                stored += rate.abs();
+        let blocks = self.residual.par_chunks_mut(BLOCK).enumerate().map(|(index, block)| {
+            let range = index * BLOCK..index * BLOCK + block.len();
+            let magnitude = |values: &[f64]| sum_pairs(values, values, |value, _| value.abs());
+            let (mut stored, mut size) = (0.0, 0.0);
+            block.fill(0.0);
+            if let Some(Storing { alpha, base }) = storing {
+                let changes = enthalpy[range.clone()].iter().zip(&base[range.clone()]);
+                block.iter_mut().zip(changes).for_each(|(rate, (now, base))| *rate = alpha * (now - base));
+                (stored, size) = (magnitude(block), alpha * magnitude(&enthalpy[range.clone()]));
             }
-            stored
+            block
+                .iter_mut()
+                .zip(&outflow[range.clone()])
+                .for_each(|(entry, outflow)| *entry = -(*entry + outflow));
+            let held = &self.held[self.held.partition_point(|&i| (i as usize) < range.start)..];
+            let held = held.iter().take_while(|&&i| (i as usize) < range.end);
+            let supplied: f64 =
+                held.map(|&i| std::mem::take(&mut block[i as usize - range.start]).abs()).sum();
+            if let Some(diagonal) = self.diagonal.get(range.clone()) {
+                size += sum_pairs(diagonal, &self.rise[range], |a, b| (a * b).abs());
+            }
+            [magnitude(block), stored + supplied, size]
         });
-        let supplied: f64 =
-            self.held.iter().map(|&i| std::mem::take(&mut self.residual[i as usize]).abs()).sum();
-        let sizes = |a: &[f64], b: &[f64]| {
-            sum_blocks(a.len(), |range| sum_pairs(&a[range.clone()], &b[range], |a, b| (a * b).abs()))
-        };
-        let content = storing.map_or(0.0, |storing| storing.alpha * norm1(enthalpy));
-        self.noise = 4.0 * f64::EPSILON * (sizes(&self.diagonal, &self.rise) + content) + NO_HEAT;
+        let blocks: Vec<[f64; 3]> = blocks.collect();
+        let [residual, stays, size] = [0, 1, 2].map(|k| blocks.iter().map(|sums| sums[k]).sum::<f64>());
+        self.noise = 4.0 * f64::EPSILON * size + NO_HEAT;
         // Heat is counted where it enters and again where it leaves or stays.
-        let imbalance = Imbalance {
-            residual: norm1(&self.residual),
-            heat: 0.5 * (self.evaluation.passing_heat(self.system) + stored + supplied),
-        };
+        let imbalance =
+            Imbalance { residual, heat: 0.5 * (self.evaluation.passing_heat(self.system) + stays) };
         if imbalance.residual.is_finite() {
             Ok(imbalance)
         } else {
@@ -161,27 +194,27 @@ impl<'s> Newton<'s> {
         }
     }
 
-    /// Brings the Jacobian up to date.
-    fn linearize(&mut self, time: f64, alpha: f64) -> Result<()> {
+    /// Brings the Jacobian up to date, unless the old one serves. Returns whether it lags.
+    fn linearize(&mut self, time: f64, alpha: f64) -> Result<bool> {
         let behaviour = self.system.behaviour();
         let same_step = self.jacobian.as_ref().is_some_and(|(_, own)| (own - alpha).abs() <= 1e-10 * alpha);
-        if !same_step || behaviour.nonlinear || behaviour.timed_matrix {
+        if std::mem::take(&mut self.jacobian_serves) && same_step {
+            return Ok(true);
+        } else if !same_step || behaviour.nonlinear || behaviour.timed_matrix {
             let state = State { cautious: self.cautious, ..self.system.state(time, &self.rise) };
             let jacobian =
                 self.system.jacobian(&state, alpha, self.jacobian.take().map(|(earlier, _)| earlier))?;
-            self.diagonal = jacobian.matrix.diagonal();
+            self.diagonal = jacobian.operator(&[], false).diagonal();
             self.jacobian = Some((jacobian, alpha));
             self.solver.operator_changed();
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Solves J step = residual, to `target` or else roughly.
     fn solve_linear(&mut self, target: Option<f64>) -> Result<()> {
         let (jacobian, _) = self.jacobian.as_ref().expect("the system is linearized first");
-        let symmetric = !self.system.behaviour().unsymmetric;
-        let operator =
-            Operator { matrix: &jacobian.matrix, rank_one: &jacobian.rank_one, fixed: self.held, symmetric };
+        let operator = jacobian.operator(self.held, !self.system.behaviour().unsymmetric);
         let result = match target {
             Some(target) => self.solver.solve(&operator, &mut self.residual, &mut self.step, target),
             None => self.solver.solve_roughly(&operator, &mut self.residual, &mut self.step),
@@ -238,15 +271,15 @@ impl<'s> Newton<'s> {
             None if self.cautious => 300,
             None => 60,
         };
-        let mut forcing = if nonlinear { 1e-3 } else { 0.0_f64 };
-        for _ in 0..limit {
+        let mut forcing = if nonlinear { self.first_forcing } else { 0.0 };
+        for iteration in 0..limit {
             let before = *imbalance;
             tracing::debug!("t = {time} s: residual {:.3e} W of {:.3e} W", before.residual, before.heat);
             if before.residual <= tolerance * before.heat + self.noise {
                 return Ok(());
             }
             self.iterations += 1;
-            self.linearize(time, storing.map_or(0.0, |storing| storing.alpha))?;
+            let lags = self.linearize(time, storing.map_or(0.0, |storing| storing.alpha))?;
             let goal = 0.8 * tolerance * before.heat.max(0.5 * before.residual);
             self.solve_linear(Some(goal.max(0.2 * self.noise).max(forcing.max(1e-13) * before.residual)))?;
             // Properties see the absolute temperature, whose last digit can be too coarse for the tolerance.
@@ -254,7 +287,21 @@ impl<'s> Newton<'s> {
                 |(step, rise): (&f64, &f64)| step.abs() <= 1e-14 * (self.system.space.datum + rise.abs());
             let last_digit = self.step.iter().zip(&self.rise).all(negligible);
             if nonlinear && !last_digit {
-                *imbalance = self.search_line(time, storing, before)?;
+                let learns = iteration == 0 && storing.is_some() && self.solver.iterates();
+                let foreseen = learns.then(|| vector::norm1(&self.residual));
+                *imbalance = match self.search_line(time, storing, before) {
+                    Err(error) if lags && error.kind() == ErrorKind::NoConvergence => {
+                        self.measure(time, storing)?
+                    }
+                    result => result?,
+                };
+                if let Some(foreseen) = foreseen {
+                    let unforeseen = (imbalance.residual - foreseen).max(0.1 * foreseen) / before.residual;
+                    self.first_forcing = unforeseen.clamp(1e-8, LOOSEST_FORCING);
+                }
+                let swift = imbalance.residual < (0.01 * before.residual).max(tolerance * imbalance.heat);
+                self.jacobian_serves =
+                    swift && storing.is_some() && self.solver.iterates() && !self.system.melts();
                 forcing = (imbalance.residual / before.residual).powi(2).clamp(1e-6, 1e-2);
             } else {
                 self.advance(1.0);
@@ -278,12 +325,9 @@ impl<'s> Newton<'s> {
         let datum = self.system.space.datum;
         let stopped = storing.is_some() && self.system.stop_at_melting(&self.rise, &mut self.step);
         // No temperature more than doubles: the tangent of radiation from a cold start is far too flat.
-        let boldest = self
-            .step
-            .iter()
-            .zip(&self.rise)
+        let boldest = (self.step.par_iter().zip(&self.rise).with_min_len(BLOCK))
             .map(|(step, rise)| step.abs() / ((datum + rise).abs() + 300.0))
-            .fold(1.0, f64::max);
+            .reduce(|| 1.0, f64::max);
         let (mut share, mut taken) = (1.0 / boldest, 0.0);
         let mut failure = None;
         for _ in 0..14 {

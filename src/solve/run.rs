@@ -12,6 +12,7 @@ use super::stops::stops;
 use super::transient::Clock;
 use crate::discretize::{Account, Flows, Section, Space, State, System, inflow};
 use crate::error::{Error, ErrorKind, Result};
+use crate::linalg::vector;
 use crate::model::{Frames, Model, Transient};
 use crate::physics::Workings;
 use crate::text::short;
@@ -164,8 +165,9 @@ fn warn_of_layout(space: &Space, paired: &[[f64; 2]], warnings: &Warnings) {
 
 impl Run<'_> {
     fn steady(&mut self, system: &System) -> Result<()> {
-        let mut newton = Newton::new(system, &self.rise);
-        system.check_held(self.time)?;
+        let (mut newton, held) =
+            rayon::join(|| Newton::new(system, &self.rise), || system.check_held(self.time));
+        held?;
         steady::solve(&mut newton, self.time)?;
         self.rise.copy_from_slice(newton.rise());
         let flows = system.flows(&system.state(self.time, &self.rise), &newton.evaluation, |_| 0.0)?;
@@ -181,12 +183,12 @@ impl Run<'_> {
         let mut clock =
             Clock::new(transient, start, stops(model, system.stage, start, start + transient.duration)?);
         let load_time = start + clock.nudge();
-        system.check_held(load_time)?;
+        let (newton, held) = rayon::join(|| Newton::new(system, &self.rise), || system.check_held(load_time));
+        held?;
         let mut first_enthalpy = Vec::new();
         system
             .enthalpy(&system.state(load_time, &self.rise), &mut first_enthalpy)
             .map_err(|error| error.with_kind(ErrorKind::Input))?;
-        let newton = Newton::new(system, &self.rise);
         let mut stepper =
             Stepper::new(newton, transient.scheme, transient.step.is_none(), first_enthalpy.clone());
         stepper.newton.evaluate(load_time).map_err(|error| error.with_kind(ErrorKind::Input))?;
@@ -203,7 +205,7 @@ impl Run<'_> {
         }
         while let Some(mut accepted) = clock.advance(&mut stepper, self.warnings)? {
             (self.time, self.steps) = (accepted.time, self.steps + 1);
-            self.rise.copy_from_slice(&stepper.rise);
+            vector::copy(&mut self.rise, &stepper.rise);
             accepted
                 .step
                 .flows

@@ -127,6 +127,9 @@ impl<'s> Stepper<'s> {
     fn solve_stage(&mut self, time: f64, alpha: f64) -> Result<Flows> {
         self.astray = true;
         self.newton.solve(time, Some(Storing { alpha, base: &self.base }))?;
+        if self.extrapolates() {
+            self.newton.suggest_change();
+        }
         let (system, evaluation) = (self.newton.system, &self.newton.evaluation);
         vector::update(&mut self.end_rate, |i, _| alpha * (evaluation.enthalpy[i] - self.base[i]));
         system.flows(&system.state(time, self.newton.rise()), evaluation, |i| self.end_rate[i])
@@ -170,7 +173,7 @@ impl<'s> Stepper<'s> {
     }
 
     fn backward_euler(&mut self, span: Span) -> Result<Step> {
-        self.base.copy_from_slice(&self.enthalpy);
+        vector::copy(&mut self.base, &self.enthalpy);
         self.predict(span.end, span.length);
         let flows = self.solve_stage(span.end, 1.0 / span.length)?;
         Ok(Step {
@@ -235,7 +238,7 @@ impl<'s> Stepper<'s> {
     fn two_stages(&mut self, span: Span) -> Result<Step> {
         let (length, alpha) = (span.length, 1.0 / (GAMMA * span.length));
         let inner_time = span.start + GAMMA * length;
-        self.base.copy_from_slice(&self.enthalpy);
+        vector::copy(&mut self.base, &self.enthalpy);
         self.predict(inner_time, GAMMA * length);
         let inner = self.solve_stage(inner_time, alpha)?;
         std::mem::swap(&mut self.inner_rate, &mut self.end_rate);
@@ -292,8 +295,8 @@ impl<'s> Stepper<'s> {
         std::mem::swap(&mut self.previous_rise, &mut self.rise);
         std::mem::swap(&mut self.previous_rate, &mut self.rate);
         std::mem::swap(&mut self.rate, &mut self.end_rate);
-        self.rise.copy_from_slice(self.newton.rise());
-        self.enthalpy.copy_from_slice(&self.newton.evaluation.enthalpy);
+        vector::copy(&mut self.rise, self.newton.rise());
+        vector::copy(&mut self.enthalpy, &self.newton.evaluation.enthalpy);
         (self.previous, self.astray) = (Some(span.length), false);
     }
 }

@@ -38,6 +38,8 @@ pub(super) struct Clock<'a> {
     failures: usize,
     /// Steps in a row that were accepted only because none could be shorter.
     forced: usize,
+    /// The length and the error of the last attempt at this step, if it was too coarse.
+    refused: Option<(f64, f64)>,
 }
 
 impl<'a> Clock<'a> {
@@ -54,6 +56,7 @@ impl<'a> Clock<'a> {
             rejected: 0,
             failures: 0,
             forced: 0,
+            refused: None,
         }
     }
 
@@ -92,6 +95,7 @@ impl<'a> Clock<'a> {
                 Span { start, length: time - self.time, end: if jumps { time - self.nudge() } else { time } };
             let Some(step) = self.judge(stepper, span, warnings)? else { continue };
             stepper.accept(span);
+            self.refused = None;
             (self.time, self.after_jump, self.accepted) = (time, jumps, self.accepted + 1);
             if stop.is_some() {
                 self.stops.next();
@@ -143,6 +147,14 @@ impl<'a> Clock<'a> {
                     }
                     return Ok(Some(step));
                 }
+                // Just after a jump the error falls far more slowly than the scheme's order says.
+                let order = self
+                    .refused
+                    .replace((span.length, error))
+                    .map(|(length, earlier)| (earlier / error).ln() / (length / span.length).ln());
+                let factor = order.filter(|order| *order > 0.0).map_or(factor, |order| {
+                    0.85 * (tolerance / error).powf(1.0 / order.clamp(1.0, scheme.error_order()))
+                });
                 self.wanted = if span.length > 1.01 * shortest {
                     (factor.clamp(0.05, 0.7) * span.length).max(shortest)
                 } else {

@@ -79,3 +79,57 @@ fn results_do_not_depend_on_the_number_of_threads() {
     });
     assert!(fields[0] == fields[1] && fields[0] == fields[2]);
 }
+
+/// Straight and curved cells that are not assembled, beside a part and a support that have to be.
+const ASSEMBLY: &str = "materials:
+  even: {like: steel_100cr6, conductivity: [20, 35, 50]}
+  warming: {like: even, conductivity: 0.1 W/(m K^2) * T}
+parts: {hub: even, sleeve: aluminium_6061, cover: warming}
+sources: {hub: {power: 80 W}, lid: {flux: 100 W/(m^2 K) * (50 degC - T)}}
+boundaries: {bore: {temperature: 25 degC}}
+initial: 20 degC
+analysis: {transient: {duration: 2 s, step: 0.5 s}}
+expansion: {reference: 20 degC, supports: {bore: normal}}
+probes: {rim: [32 mm, 0, 20 mm]}
+output: {times: [2 s]}
+";
+
+#[test]
+fn cells_that_are_not_assembled_agree_with_the_direct_solver() {
+    let bench = Bench::stored("assembly_fused", "unit: mm");
+    let [direct, iterative] =
+        ["direct", "iterative"].map(|linear| bench.solve(&format!("{ASSEMBLY}solver: {{linear: {linear}}}")));
+    for path in
+        ["model.max_degC", "balance.stored_J", "boundaries.bore.heat_W", "probes.rim.displacement_m.0"]
+    {
+        iterative.near(path, direct.get(path), 1e-7 * direct.get(path).abs());
+    }
+}
+
+#[test]
+fn results_do_not_depend_on_the_vector_instructions() {
+    let bench = Bench::stored("assembly_fused", "unit: mm");
+    assert!(bench.run(&ASSEMBLY.replace("2 s", "0.5 s"), &["--out", "widest"]).status.success());
+    let mut portable = std::process::Command::new(env!("CARGO_BIN_EXE_tribotherm"));
+    portable
+        .args(["run", ".", "--out", "portable"])
+        .env("TRIBOTHERM_PORTABLE", "1")
+        .current_dir(bench.path());
+    assert!(portable.output().unwrap().status.success());
+    let [widest, portable] = ["widest", "portable"]
+        .map(|out| std::fs::read(bench.path().join(out).join("field_0001.vtu")).unwrap());
+    assert!(widest == portable);
+}
+
+#[test]
+fn time_steps_start_from_earlier_solutions() {
+    let bench = Bench::of(&[cube(10, true)], "unit: m");
+    // Without them each solve takes over 25 iterations. The fixed steps outlast the basis of solutions.
+    for (steps, solves, most) in
+        [("step: 0.002 s, scheme: backward_euler", 1.0, 9.0), ("tolerance: 0.001 K", 2.0, 22.0)]
+    {
+        let more = format!("initial: 0 degC\n         analysis: {{transient: {{duration: 0.3 s, {steps}}}}}");
+        let solved = bench.solve(&case("30", 2, "iterative", &more));
+        solved.at_most("solver.linear_iterations", most * solves * solved.get("steps"));
+    }
+}

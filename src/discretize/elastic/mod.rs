@@ -18,12 +18,12 @@ use self::rigid::FreeMotions;
 use self::solid::Solid;
 use self::supports::Restraints;
 use super::assembly::{Local, Schedule};
-use super::fem::{self, nodal_mean};
+use super::fem::{self, Stiffness, Tetrahedra, nodal_mean};
 use super::pattern::pattern;
 use super::space::Space;
 use super::term::{State, Target};
 use crate::error::Result;
-use crate::linalg::{Matrix, Structure};
+use crate::linalg::{Matrix, Operator, Structure, Unassembled};
 use crate::lists::Lists;
 use crate::model::{Expansion, Stage};
 use crate::vector3::{Vector3, combine, dot};
@@ -31,6 +31,8 @@ use crate::vector3::{Vector3, combine, dot};
 pub(crate) struct Elasticity<'a> {
     space: &'a Space<'a>,
     solid: Solid<'a>,
+    /// The cells that the sparse matrix leaves out.
+    cells: Option<Stiffness<'a>>,
     /// The nodes of each piece of the bonded joints, with the piece.
     bonds: Vec<Bond<'a>>,
     /// The cells, then the bonds.
@@ -38,7 +40,7 @@ pub(crate) struct Elasticity<'a> {
     restraints: Restraints,
     free_motions: FreeMotions,
     /// The unknowns that supports hold, and those that pin the rigid motions they leave free.
-    pub fixed: Vec<u32>,
+    fixed: Vec<u32>,
 }
 
 impl<'a> Elasticity<'a> {
@@ -56,9 +58,19 @@ impl<'a> Elasticity<'a> {
                 .map_or_else(|| &mesh.cells[item], |bond| &bonds[bond].nodes[..]);
             unknowns_of(nodes, mesh.dimension, list);
         });
+        let solid = Solid::new(model, stage, expansion.reference);
+        let constants: Vec<_> = (0..model.parts.len()).map(|part| solid.even_constants(part)).collect();
+        let constants = |cell: usize| constants[model.part_of[cell] as usize];
+        let wanted = |cell| {
+            constants(cell).is_some()
+                && !mesh.cells[cell].iter().any(|&node| restraints.turned[node as usize])
+        };
+        let iterates = !model.solver.linear.is_direct(mesh.dimension, mesh.points.len());
+        let cells = iterates.then(|| Tetrahedra::new(mesh, false, wanted)).flatten();
         Self {
             space,
-            solid: Solid::new(model, stage, expansion.reference),
+            solid,
+            cells: cells.map(|cells| Stiffness::new(cells, |cell| constants(cell).unwrap_or_default())),
             bonds,
             schedule,
             restraints,
@@ -76,11 +88,23 @@ impl<'a> Elasticity<'a> {
         self.solid.stiffness_varies()
     }
 
+    fn is_assembled(&self, cell: usize) -> bool {
+        self.cells.as_ref().is_none_or(|cells| !cells.tetrahedra.takes(cell))
+    }
+
+    /// K, of which `matrix` is the assembled share.
+    pub fn operator<'o>(&'o self, matrix: &'o Matrix) -> Operator<'o> {
+        let cells = self.cells.as_ref().map(|cells| cells as &dyn Unassembled);
+        Operator { matrix, cells, rank_one: &[], fixed: &self.fixed, symmetric: true }
+    }
+
     pub fn empty_matrix(&self) -> Matrix {
         let mesh = &self.space.model.mesh;
         let mut couplings = Lists::default();
+        let assembled = mesh.cells.iter().enumerate().filter(|(cell, _)| self.is_assembled(*cell));
+        assembled.for_each(|(_, nodes)| couplings.push(nodes.iter().copied()));
         self.bonds.iter().for_each(|bond| couplings.push(bond.nodes.iter().copied()));
-        let (nodes, dimension) = (pattern(mesh.points.len(), &[&mesh.cells, &couplings]), mesh.dimension);
+        let (nodes, dimension) = (pattern(mesh.points.len(), &[&couplings]), mesh.dimension);
         let mut expanded =
             Lists { starts: vec![0], items: vec![0; dimension * dimension * nodes.items.len()] };
         for neighbours in nodes.iter().flat_map(|list| std::iter::repeat_n(list, dimension)) {
@@ -100,7 +124,7 @@ impl<'a> Elasticity<'a> {
         Matrix::zeros(Arc::new(expanded))
     }
 
-    /// Returns f, and adds K to `matrix` if there is one.
+    /// Returns f, and adds the assembled share of K to `matrix` if there is one.
     pub fn assemble(&self, state: &State, matrix: Option<&mut Matrix>) -> Result<Vec<f64>> {
         let mesh = &self.space.model.mesh;
         let mut load = vec![0.0; self.size()];
@@ -111,7 +135,11 @@ impl<'a> Elasticity<'a> {
             let nodes = bond.map_or_else(|| &mesh.cells[item], |bond| &bond.nodes[..]);
             local.unknowns.clear();
             unknowns_of(nodes, mesh.dimension, &mut local.unknowns);
-            local.clear(0);
+            if bond.is_some() || self.is_assembled(item) {
+                local.clear(0)
+            } else {
+                local.clear_vector(0)
+            }
             match bond {
                 Some(bond) => bond.integrate(&self.solid, state, scratch, local)?,
                 None => self.solid.integrate(item, state, scratch, local)?,
@@ -169,9 +197,12 @@ impl<'a> Elasticity<'a> {
 
     /// At each node, the mean stress of those of `cells` round it.
     pub fn stresses(&self, state: &State, displacements: &[Vector3], cells: &[u32]) -> Result<Vec<Stress>> {
-        let means = nodal_mean(self.space.model, cells, |cell, mapping, basis| {
-            Ok(self.solid.stress(cell, mapping, basis, state, displacements)?.0)
-        })?;
+        let means = nodal_mean(
+            self.space.model,
+            cells,
+            |_| false,
+            |cell, mapping, basis| Ok(self.solid.stress(cell, mapping, basis, state, displacements)?.0),
+        )?;
         Ok(means.into_iter().map(Stress).collect())
     }
 }

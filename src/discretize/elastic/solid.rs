@@ -6,6 +6,7 @@ use crate::discretize::term::State;
 use crate::error::Result;
 use crate::mesh::{Basis, MOST_NODES, Mapping};
 use crate::model::{Geometry, Model, Stage};
+use crate::units::Value;
 use crate::vector3::{Vector3, dot};
 
 /// xx, yy, zz, xy, yz and zx, in Pa. About an axis, zz is the hoop stress.
@@ -65,6 +66,13 @@ impl<'a> Solid<'a> {
         values.any(|value| value.dependence().time || value.dependence().temperature)
     }
 
+    /// Lamé's λ and μ of a part in 3D, if they are the same throughout.
+    pub fn even_constants(&self, part: usize) -> Option<[f64; 2]> {
+        let [modulus, poisson, _] = self.stage.materials[part].elastic().ok()?.map(Value::as_constant);
+        let mu = modulus? / (2.0 * (1.0 + poisson?));
+        Some([2.0 * mu * poisson? / (1.0 - 2.0 * poisson?), mu])
+    }
+
     /// Sets `point` for the shape functions `basis` of a cell.
     pub fn at(
         &self,
@@ -74,7 +82,7 @@ impl<'a> Solid<'a> {
         state: &State,
         point: &mut Point,
     ) -> Result<()> {
-        let (model, frame) = (self.model, mapping.frame(basis));
+        let (model, frame) = (self.model, self.model.mesh.frame(cell, mapping, basis));
         point.position = mapping.position(basis);
         point.weight = frame.determinant * model.geometry.depth(point.position);
         point.gradients.set(&frame, basis);
@@ -108,12 +116,14 @@ impl<'a> Solid<'a> {
         let (mapping, dimension) = (self.model.mesh.cell(cell), self.model.mesh.dimension);
         let (element, nodes) = (mapping.kind.element(), mapping.kind.nodes());
         // The load is of degree 3 on a straight quadratic cell, but degree 2 keeps the order.
-        let light = mapping.is_affine() && self.model.geometry != Geometry::Axisymmetric;
+        let light = self.model.mesh.straight[cell] && self.model.geometry != Geometry::Axisymmetric;
         for rule in if light { &element.light_rule } else { &element.rule } {
             self.at(cell, &mapping, &rule.basis, state, point)?;
             let weight = rule.weight * point.weight;
-            for (unknown, entry) in local.vector.iter_mut().enumerate() {
-                *entry += weight * point.thermal * point.divergence(unknown / dimension, unknown % dimension);
+            for (node, entries) in local.vector.chunks_exact_mut(dimension).enumerate() {
+                for (axis, entry) in entries.iter_mut().enumerate() {
+                    *entry += weight * point.thermal * point.divergence(node, axis);
+                }
             }
             let (lambda, mu) = (weight * point.lambda, weight * point.mu);
             for (unknown, row) in local.matrix.chunks_exact_mut(nodes * dimension).enumerate() {

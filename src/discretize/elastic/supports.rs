@@ -24,7 +24,7 @@ pub(super) struct Restraints {
     /// The axes of each node that is held, and which of them are.
     frames: BTreeMap<u32, ([Vector3; 3], [bool; 3])>,
     /// Whether each node's axes differ from the global ones.
-    turned: Vec<bool>,
+    pub turned: Vec<bool>,
 }
 
 /// The smoothed normals at each node of a group of faces.

@@ -1,5 +1,7 @@
 //! Conduction in one part: ∫ ∇v · k ∇T.
 
+use std::borrow::Cow;
+
 use super::gradient::Gradients;
 use super::straight::ReferenceMatrices;
 use crate::discretize::anchors::Anchors;
@@ -13,7 +15,9 @@ use crate::vector3::{dot, scale};
 
 pub(crate) struct Conduction<'a> {
     model: &'a Model,
-    cells: &'a [u32],
+    part: usize,
+    /// Those that are assembled.
+    cells: Cow<'a, [u32]>,
     conductivity: &'a Conductivity,
     schedule: Schedule,
     /// Of the part's simplices, unless the conductivity or the depth varies within a cell.
@@ -22,8 +26,8 @@ pub(crate) struct Conduction<'a> {
 
 impl<'a> Conduction<'a> {
     pub fn new(space: &'a Space, part: usize, conductivity: &'a Conductivity) -> Self {
-        let (model, cells) = (space.model, space.model.part_cells(part));
-        let schedule = space.part_schedule(part);
+        let (model, cells) = (space.model, space.assembled_cells(part));
+        let schedule = space.cell_schedule(&cells);
         let dependence = conductivity.dependence();
         let even =
             !dependence.position && !dependence.temperature && model.geometry != Geometry::Axisymmetric;
@@ -31,6 +35,7 @@ impl<'a> Conduction<'a> {
             cells.iter().map(|&cell| model.mesh.kinds[cell as usize]).find(|kind| kind.shape().is_simplex());
         Self {
             model,
+            part,
             cells,
             conductivity,
             schedule,
@@ -94,6 +99,9 @@ impl Term for Conduction<'_> {
     }
 
     fn anchor(&self, _: f64, anchors: &mut Anchors) {
-        self.cells.iter().for_each(|&cell| anchors.join(&self.model.mesh.cells[cell as usize]));
+        self.model
+            .part_cells(self.part)
+            .iter()
+            .for_each(|&cell| anchors.join(&self.model.mesh.cells[cell as usize]));
     }
 }

@@ -1,10 +1,14 @@
 //! Gradients of shape functions and of the field.
 
+use rayon::prelude::*;
+
 use crate::discretize::assembly::{Schedule, assemble_vector};
 use crate::discretize::term::State;
 use crate::error::Result;
 use crate::mesh::{Basis, Face, Frame, MOST_NODES, Shape};
 use crate::model::{Model, Stage};
+use crate::physics::Material;
+use crate::units::Dependence;
 use crate::vector3::{Vector3, combine, dot, scale};
 
 /// The gradients of a cell's shape functions at one point, by component for the vector units.
@@ -58,7 +62,8 @@ fn flux_at(
     let along_axes = nodes.iter().zip(basis.gradients()).fold([0.0; 3], |sum, (&node, &gradient)| {
         crate::vector3::add_scaled(sum, state.rise[node as usize] - first, gradient)
     });
-    let gradient = combine(&along_axes, &cell_map.frame(basis).inverse());
+    let frame = model.mesh.frame(cell, cell_map, basis);
+    let gradient = combine(&along_axes, &frame.inverse());
     let sample = state.sample(cell_map.position(basis), state.interpolate(nodes, basis.values()));
     let [conductivity, _] = stage.materials[model.part_of[cell] as usize].conductivity()?.at(&sample)?;
     Ok(scale(conductivity.times(gradient), -1.0))
@@ -90,19 +95,18 @@ pub(crate) fn face_inflows(
 }
 
 /// At each node, the mean over those of `cells` round it of what `value` gives for a cell and the
-/// shape functions at that node. Other nodes get zeros.
+/// shape functions at that node. Other nodes get zeros. Where it `is_linear`, the corners are enough.
 pub(crate) fn nodal_mean<const N: usize>(
     model: &Model,
     cells: &[u32],
+    is_linear: impl Fn(usize) -> bool + Sync,
     value: impl Fn(usize, &crate::mesh::Mapping, &Basis) -> Result<[f64; N]> + Sync,
 ) -> Result<Vec<[f64; N]>> {
     let (mesh, width) = (&model.mesh, N + 1);
     let list = |item: usize, list: &mut Vec<u32>| {
-        list.extend(
-            mesh.cells[cells[item] as usize]
-                .iter()
-                .flat_map(|&node| (0..width as u32).map(move |k| node * width as u32 + k)),
-        );
+        for &node in &mesh.cells[cells[item] as usize] {
+            list.extend(node * width as u32..(node + 1) * width as u32);
+        }
     };
     let schedule = Schedule::new(width * mesh.points.len(), cells.len(), list);
     let sums = assemble_vector(&schedule, width * mesh.points.len(), |item, (): &mut (), local| {
@@ -112,7 +116,9 @@ pub(crate) fn nodal_mean<const N: usize>(
         local.clear(0);
         let mapping = mesh.cell(cell);
         let element = mapping.kind.element();
-        for (node, entries) in local.vector.chunks_exact_mut(width).enumerate() {
+        let asked = if is_linear(cell) { mapping.kind.corners() } else { mapping.kind.nodes() };
+        let (corners, middles) = local.vector.split_at_mut(asked * width);
+        for (node, entries) in corners.chunks_exact_mut(width).enumerate() {
             // The gradient has no limit at a pyramid's apex, nor at a corner whose angle is flat.
             let apex = mapping.kind.shape() == Shape::Pyramid && node == 4;
             let at_node = if apex { None } else { Some(value(cell, &mapping, &element.at_nodes[node])?) };
@@ -123,14 +129,23 @@ pub(crate) fn nodal_mean<const N: usize>(
             entries[..N].copy_from_slice(&found);
             entries[N] = 1.0;
         }
+        for (entries, ends) in middles.chunks_exact_mut(width).zip(mapping.kind.shape().higher_nodes()) {
+            let [a, b] = [0, 1].map(|end| &corners[usize::from(ends[end]) * width..][..width]);
+            (0..width).for_each(|k| entries[k] = 0.5 * (a[k] + b[k]));
+        }
         Ok(())
     })?;
-    Ok(sums.chunks_exact(width).map(|sum| std::array::from_fn(|k| sum[k] / sum[N].max(1.0))).collect())
+    Ok(sums.par_chunks_exact(width).map(|sum| std::array::from_fn(|k| sum[k] / sum[N].max(1.0))).collect())
 }
 
 /// -k ∇T at the nodes, W/m².
 pub(crate) fn heat_flux(model: &Model, stage: &Stage, state: &State) -> Result<Vec<Vector3>> {
-    nodal_mean(model, &model.mesh.all_cells(), |cell, mapping, basis| {
+    let is_even = |material: &Material| {
+        material.conductivity.as_ref().is_some_and(|k| k.dependence() == Dependence::default())
+    };
+    let even: Vec<bool> = stage.materials.iter().map(is_even).collect();
+    let is_linear = |cell: usize| model.mesh.straight[cell] && even[model.part_of[cell] as usize];
+    nodal_mean(model, &model.mesh.all_cells(), is_linear, |cell, mapping, basis| {
         flux_at(model, stage, state, cell, mapping, basis)
     })
 }

@@ -4,8 +4,10 @@ mod conduction;
 mod corners;
 mod gradient;
 mod straight;
+mod tetrahedra;
 mod transport;
 
+pub(super) use tetrahedra::{HeatCells, Medium, Stiffness, Tetrahedra};
 pub(super) use transport::Transport;
 
 pub(super) use conduction::Conduction;

@@ -37,7 +37,7 @@ impl<'a> Transport<'a> {
             motion,
             upwinding: Upwinding { stage, datum: space.datum },
             enthalpy,
-            schedule: space.part_schedule(part),
+            schedule: space.cell_schedule(model.part_cells(part)),
         })
     }
 

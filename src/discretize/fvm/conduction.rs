@@ -48,7 +48,14 @@ impl<'a> Conduction<'a> {
         let warped = cells.par_iter().any(|&cell| {
             may_warp(model.mesh.kinds[cell as usize]) && Cell::new(model, volumes, cell as usize).warped
         });
-        Self { model, volumes, cells, conductivity, schedule: space.part_schedule(part), warped }
+        Self {
+            model,
+            volumes,
+            cells,
+            conductivity,
+            schedule: space.cell_schedule(model.part_cells(part)),
+            warped,
+        }
     }
 
     fn integrate(&self, index: usize, state: &State, local: &mut Local) -> Result<()> {

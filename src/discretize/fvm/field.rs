@@ -32,10 +32,15 @@ fn gradients(model: &Model, volumes: &Volumes, field: &[f64]) -> Vec<Vector3> {
 /// At each node of the mesh, the mean of what the cells round it give.
 pub(crate) fn at_nodes(model: &Model, volumes: &Volumes, field: &[f64]) -> Result<Vec<f64>> {
     let gradients = gradients(model, volumes, field);
-    let means = nodal_mean(model, &model.mesh.all_cells(), |cell, mapping, basis| {
-        let own = volumes.unknowns[cell][0] as usize;
-        Ok([field[own] + dot(gradients[cell], sub(mapping.position(basis), volumes.centroids[own]))])
-    });
+    let means = nodal_mean(
+        model,
+        &model.mesh.all_cells(),
+        |_| false,
+        |cell, mapping, basis| {
+            let own = volumes.unknowns[cell][0] as usize;
+            Ok([field[own] + dot(gradients[cell], sub(mapping.position(basis), volumes.centroids[own]))])
+        },
+    );
     Ok(means?.into_flattened())
 }
 
@@ -47,13 +52,18 @@ pub(crate) fn heat_flux(
     state: &State,
 ) -> Result<Vec<Vector3>> {
     let gradients = gradients(model, volumes, state.rise);
-    nodal_mean(model, &model.mesh.all_cells(), |cell, _, _| {
-        let own = volumes.unknowns[cell][0] as usize;
-        let [conductivity, _] = stage.materials[model.part_of[cell] as usize]
-            .conductivity()?
-            .at(&state.sample(volumes.centroids[own], state.rise[own]))?;
-        Ok(scale(conductivity.times(gradients[cell]), -1.0))
-    })
+    nodal_mean(
+        model,
+        &model.mesh.all_cells(),
+        |_| false,
+        |cell, _, _| {
+            let own = volumes.unknowns[cell][0] as usize;
+            let [conductivity, _] = stage.materials[model.part_of[cell] as usize]
+                .conductivity()?
+                .at(&state.sample(volumes.centroids[own], state.rise[own]))?;
+            Ok(scale(conductivity.times(gradients[cell]), -1.0))
+        },
+    )
 }
 
 /// For multigrid: each unknown as the mean of its corners, with the mesh's nodes and then the unknowns

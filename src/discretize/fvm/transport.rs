@@ -62,7 +62,7 @@ impl<'a> Transport<'a> {
             motion,
             material,
             enthalpy,
-            schedule: space.part_schedule(part),
+            schedule: space.cell_schedule(model.part_cells(part)),
             rough: AtomicBool::new(false),
         })
     }

@@ -3,6 +3,7 @@
 
 use rayon::prelude::*;
 
+use super::smoother::Smoother;
 use crate::linalg::Matrix;
 use crate::linalg::matrix::row_product;
 
@@ -84,14 +85,16 @@ impl IncompleteLu {
     fn solve(&self, x: &mut [f64]) {
         x.par_chunks_mut(BLOCK).zip(&self.blocks).for_each(|(x, factors)| factors.solve(x));
     }
+}
 
-    pub fn start(&self, right: &[f64], x: &mut [f64], residual: &mut [f64]) {
+impl Smoother for IncompleteLu {
+    fn start(&self, right: &[f64], x: &mut [f64], residual: &mut [f64]) {
         x.copy_from_slice(right);
         self.solve(x);
         self.matrix.multiply_with(x, residual, |row, _, product| right[row] - product);
     }
 
-    pub fn finish(&self, right: &[f64], before: &[f64], x: &mut [f64]) {
+    fn finish(&self, right: &mut [f64], before: &[f64], x: &mut [f64]) {
         self.matrix.multiply_with(before, x, |row, _, product| right[row] - product);
         self.solve(x);
         crate::linalg::vector::add_scaled(x, 1.0, before);

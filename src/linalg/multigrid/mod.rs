@@ -8,11 +8,12 @@ mod smoother;
 
 use incomplete::IncompleteLu;
 use prolongation::Modes;
-use smoother::GaussSeidel;
+use smoother::{GaussSeidel, Smoother};
 
 use super::direct::Direct;
 use super::product::galerkin;
 use super::sliced::Sliced;
+use super::vector::{sum_pairs, update_blocks};
 use super::{Matrix, Operator, Unsolved};
 
 /// Levels of at most this many unknowns are factored.
@@ -42,30 +43,25 @@ pub(crate) struct Structure {
 
 /// The way to the next coarser level and back.
 struct Transfer {
-    prolongation: Sliced,
-    restriction: Sliced,
+    prolongation: Sliced<f32>,
+    restriction: Sliced<f32>,
     right: Vec<f64>,
     solution: Vec<f64>,
 }
 
 struct Level {
-    smoother: Smoother,
+    smoother: Box<dyn Smoother>,
     transfer: Transfer,
     scratch: Vec<f64>,
-}
-
-enum Smoother {
-    GaussSeidel(GaussSeidel),
-    IncompleteLu(IncompleteLu),
 }
 
 impl Level {
     fn new(matrix: Matrix, transfer: Transfer, convective: bool) -> Self {
         let scratch = vec![0.0; matrix.rows()];
-        let smoother = if convective {
-            Smoother::IncompleteLu(IncompleteLu::new(matrix))
+        let smoother: Box<dyn Smoother> = if convective {
+            Box::new(IncompleteLu::new(matrix))
         } else {
-            Smoother::GaussSeidel(GaussSeidel::new(&matrix))
+            Box::new(GaussSeidel::new(&matrix))
         };
         Self { smoother, transfer, scratch }
     }
@@ -82,19 +78,14 @@ pub(super) struct Preconditioner {
 
 impl Transfer {
     /// Returns the coarse matrix too.
-    fn new(matrix: &Matrix, shift: &[f64], prolongation: &Matrix) -> (Self, Matrix) {
-        let restriction = prolongation.transposed();
-        let coarse = galerkin(&restriction, matrix, shift, prolongation);
+    fn new(matrices: &[&Matrix], shift: &[f64], prolongation: &Matrix) -> (Self, Matrix) {
+        let (restriction, sliced) = rayon::join(|| prolongation.transposed(), || Sliced::new(prolongation));
+        let (coarse, restriction) = rayon::join(
+            || galerkin(&restriction, matrices, shift, prolongation),
+            || Sliced::new(&restriction),
+        );
         let (right, solution) = (vec![0.0; coarse.rows()], vec![0.0; coarse.rows()]);
-        (
-            Self {
-                prolongation: Sliced::new(prolongation),
-                restriction: Sliced::new(&restriction),
-                right,
-                solution,
-            },
-            coarse,
-        )
+        (Self { prolongation: sliced, restriction, right, solution }, coarse)
     }
 
     /// Leaves in `solution` the coarse levels' answer to `residual`.
@@ -104,28 +95,11 @@ impl Transfer {
             self.solution.copy_from_slice(&self.right);
             return coarsest.solve_in_place(&mut self.solution);
         };
-        match &level.smoother {
-            Smoother::GaussSeidel(smoother) => {
-                smoother.start(&self.right, &mut level.scratch, &mut self.solution)
-            }
-            Smoother::IncompleteLu(smoother) => {
-                smoother.start(&self.right, &mut level.scratch, &mut self.solution)
-            }
-        }
-        level.transfer.descend(&self.solution, coarser, coarsest);
-        level.transfer.prolongation.multiply_with(
-            &level.transfer.solution,
-            &mut level.scratch,
-            |_, x, coarse| x + coarse,
-        );
-        match &level.smoother {
-            Smoother::GaussSeidel(smoother) => {
-                smoother.finish(&self.right, &level.scratch, &mut self.solution)
-            }
-            Smoother::IncompleteLu(smoother) => {
-                smoother.finish(&self.right, &level.scratch, &mut self.solution)
-            }
-        }
+        let Level { smoother, transfer, scratch } = level;
+        smoother.start(&self.right, scratch, &mut self.solution);
+        transfer.descend(&self.solution, coarser, coarsest);
+        transfer.prolongation.add_product(&transfer.solution, scratch);
+        smoother.finish(&mut self.right, scratch, &mut self.solution);
     }
 }
 
@@ -142,19 +116,28 @@ impl Preconditioner {
         let corners = structure.from_corners.as_ref().filter(|_| !direct);
         // Adding a Jacobi step is enough for conduction; a flow needs a true smoother on the finest level.
         let from_corners = corners.filter(|_| !structure.convective);
-        let (prolongation, mut kept) = prolongation::entry(operator, from_corners);
-        let (entry, mut matrix) = Transfer::new(operator.matrix, &shift, &prolongation);
+        let ((prolongation, mut kept), cells) = rayon::join(
+            || prolongation::entry(operator, from_corners),
+            || {
+                operator
+                    .cells
+                    .map(|cells| if from_corners.is_some() { cells.on_corners() } else { cells.assembled() })
+            },
+        );
+        let matrices: Vec<&Matrix> = [operator.matrix].into_iter().chain(&cells).collect();
+        let (entry, mut matrix) = Transfer::new(&matrices, &shift, &prolongation);
+        drop((cells, prolongation));
         let mut levels = Vec::new();
         if corners.is_some() && from_corners.is_none() {
             let (to_all, corners_kept) = prolongation::entry(operator, corners);
             let to_free = Matrix::build(kept.len(), to_all.columns(), |range, rows| {
                 range.for_each(|row| rows.push(to_all.entries(kept[row] as usize)))
             });
-            let (transfer, coarse) = Transfer::new(&matrix, &[], &to_free);
+            let (transfer, coarse) = Transfer::new(&[&matrix], &[], &to_free);
             levels.push(Level::new(std::mem::replace(&mut matrix, coarse), transfer, true));
             kept = corners_kept;
         }
-        let mut jacobi = if from_corners.is_some() { operator.matrix.diagonal() } else { Vec::new() };
+        let mut jacobi = if from_corners.is_some() { operator.diagonal() } else { Vec::new() };
         jacobi.iter_mut().zip(&shift).for_each(|(diagonal, shift)| *diagonal += shift);
         jacobi.iter_mut().for_each(|diagonal| *diagonal = JACOBI_WEIGHT / diagonal.abs());
         if !jacobi.is_empty() {
@@ -175,7 +158,7 @@ impl Preconditioner {
             if coarse_modes.unknowns() as f64 > 0.8 * modes.unknowns() as f64 {
                 break;
             }
-            let (transfer, coarse) = Transfer::new(&matrix, &[], &prolongation);
+            let (transfer, coarse) = Transfer::new(&[&matrix], &[], &prolongation);
             levels.push(Level::new(matrix, transfer, structure.convective));
             (matrix, modes) = (coarse, coarse_modes);
         }
@@ -184,15 +167,20 @@ impl Preconditioner {
         Ok(Self { entry, jacobi, levels, coarsest })
     }
 
-    /// x ≈ A⁻¹ residual
-    pub fn apply(&mut self, residual: &[f64], x: &mut [f64]) {
+    /// x ≈ A⁻¹ residual. Returns x · residual.
+    pub fn apply(&mut self, residual: &[f64], x: &mut [f64]) -> f64 {
         self.entry.descend(residual, &mut self.levels, &mut self.coarsest);
         let Transfer { prolongation, solution, .. } = &self.entry;
-        match &self.jacobi[..] {
-            [] => prolongation.multiply(solution, x),
-            jacobi => {
-                prolongation.multiply_with(solution, x, |i, _, coarse| coarse + jacobi[i] * residual[i])
+        update_blocks(x, |start, block| {
+            let residual = &residual[start..][..block.len()];
+            match self.jacobi.get(start..start + block.len()) {
+                Some(weights) => {
+                    block.iter_mut().zip(weights).zip(residual).for_each(|((x, weight), r)| *x = weight * r)
+                }
+                None => block.fill(0.0),
             }
-        }
+            prolongation.add_to_block(1.0, solution, start, block);
+            sum_pairs(block, residual, |x, r| x * r)
+        })
     }
 }

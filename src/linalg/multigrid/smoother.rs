@@ -1,77 +1,78 @@
-//! Gauss-Seidel within fixed blocks of rows and Jacobi between them, so that blocks run in parallel.
+//! Gauss-Seidel from slice to slice within fixed blocks of rows. Within a slice and between blocks
+//! it is Jacobi's method, so that vector units and threads can share the work.
 
 use rayon::prelude::*;
 
-use crate::linalg::Matrix;
 use crate::linalg::vector::{BLOCK, update_blocks};
+use crate::linalg::{Matrix, Sliced};
 
-pub(super) struct GaussSeidel {
-    matrix: Matrix<f32>,
-    rows: Vec<RowPlan>,
+pub(super) trait Smoother: Send + Sync {
+    /// Sets x to a first answer to `right`, and `residual` to what that leaves.
+    fn start(&self, right: &[f64], x: &mut [f64], residual: &mut [f64]);
+    /// Sets x to a better answer than `before`. It may use up `right`.
+    fn finish(&self, right: &mut [f64], before: &[f64], x: &mut [f64]);
 }
 
-/// Where, in its row, the entries of a row's own block start, pass the diagonal and end.
-struct RowPlan {
-    first: u32,
-    diagonal: u32,
-    end: u32,
-    inverse_diagonal: f32,
+pub(super) struct GaussSeidel {
+    /// The entries in each row's own block, with columns that count from its start, and the others.
+    inside: Sliced<f32>,
+    outside: Sliced<f32>,
+    inverse_pivots: Vec<f32>,
 }
 
 impl GaussSeidel {
     pub fn new(matrix: &Matrix) -> Self {
-        let plan = |row: usize| {
-            let (columns, values) = matrix.row(row);
-            let before = |column: usize| columns.partition_point(|&c| (c as usize) < column);
-            let (first, diagonal, end) =
-                (before(row / BLOCK * BLOCK), before(row), before((row / BLOCK + 1) * BLOCK));
-            let outside: f64 = values[..first].iter().chain(&values[end..]).map(|value| value.abs()).sum();
+        let (size, is_inside) =
+            (matrix.rows(), |row: usize, column: u32| column as usize / BLOCK == row / BLOCK);
+        let inside = Sliced::of_rows(size, true, |row| {
+ let own = matrix.entries(row).filter(move |&(column, _)| is_inside(row, column));
+            own.map(|(column, value)| (column % BLOCK as u32, value))
+        });
+        let outside = Sliced::of_rows(size, false, |row| {
+            matrix.entries(row).filter(move |&(column, _)| !is_inside(row, column))
+        });
+        let slices = inside.slice_of_each_row();
+        let inverse_pivot = |row: usize| {
+            let (mut own, mut beside) = (0.0, 0.0);
+            for (column, value) in matrix.entries(row) {
+                let at_once = !is_inside(row, column) || slices[column as usize] == slices[row];
+                own += if column as usize == row { value.abs() } else { 0.0 };
+                beside += if at_once { value.abs() } else { 0.0 };
+            }
             // The l1 correction of Baker, Falgout, Kolev and Yang (2011) keeps the sweep convergent.
-            let own = values[diagonal].abs();
-            let pivot = if own >= 1.5 * outside { own } else { own + 0.5 * outside };
-            let inverse_diagonal = if pivot > 0.0 { pivot.recip() as f32 } else { 0.0 };
-            RowPlan { first: first as u32, diagonal: diagonal as u32, end: end as u32, inverse_diagonal }
+            let others = beside - own;
+            let pivot = if own >= 1.5 * others { own } else { own + 0.5 * others };
+            if pivot > 0.0 { pivot.recip() as f32 } else { 0.0 }
         };
-        Self {
-            matrix: matrix.narrowed(),
-            rows: (0..matrix.rows()).into_par_iter().with_min_len(1024).map(plan).collect(),
-        }
+        let inverse_pivots = (0..size).into_par_iter().with_min_len(1024).map(inverse_pivot).collect();
+        Self { inside, outside, inverse_pivots }
     }
+}
 
-    /// The product of some entries of a row with the block of a vector that begins at `start`.
-    #[inline(always)]
-    fn within_block(&self, row: usize, from: u32, to: u32, block: &[f64], start: usize) -> f64 {
-        let ((columns, values), range) = (self.matrix.row(row), from as usize..to as usize);
-        columns[range.clone()]
-            .iter()
-            .zip(&values[range])
-            .map(|(&c, &value)| f64::from(value) * block[c as usize - start])
-            .sum()
-    }
-
-    /// A forward sweep from zero, and the residual after it.
-    pub fn start(&self, right: &[f64], x: &mut [f64], residual: &mut [f64]) {
+/// The first sweep runs forward and the second backward, which makes the cycle symmetric.
+impl Smoother for GaussSeidel {
+    fn start(&self, right: &[f64], x: &mut [f64], residual: &mut [f64]) {
         update_blocks(x, |start, block| {
-            for (row, plan) in (start..start + block.len()).zip(&self.rows[start..]) {
-                let earlier = self.within_block(row, plan.first, plan.diagonal, block, start);
-                block[row - start] = (right[row] - earlier) * f64::from(plan.inverse_diagonal);
-            }
+            block.fill(0.0);
+            self.inside.sweep(false, start, &right[start..], &self.inverse_pivots[start..], block);
             0.0
         });
-        self.matrix.multiply_with(x, residual, |row, _, product| right[row] - product);
-    }
-
-    /// A backward sweep from `before`, which makes the cycle symmetric.
-    pub fn finish(&self, right: &[f64], before: &[f64], x: &mut [f64]) {
-        update_blocks(x, |start, block| {
-            for row in (start..start + block.len()).rev() {
-                let plan = &self.rows[row];
-                let later = self.within_block(row, plan.diagonal + 1, plan.end, block, start);
-                block[row - start] = (right[row] - self.matrix.row_times(row, before) - later)
-                    * f64::from(plan.inverse_diagonal);
-            }
-            block.iter_mut().zip(&before[start..]).for_each(|(change, before)| *change += before);
+        update_blocks(residual, |start, block| {
+            block.copy_from_slice(&right[start..][..block.len()]);
+            self.inside.add_to_block(-1.0, &x[start..], start, block);
+            self.outside.add_to_block(-1.0, x, start, block);
             0.0
         });
+    }
+
+    fn finish(&self, right: &mut [f64], before: &[f64], x: &mut [f64]) {
+        x.par_chunks_mut(BLOCK).zip(right.par_chunks_mut(BLOCK)).enumerate().for_each(
+            |(index, (x, right))| {
+                let start = index * BLOCK;
+                self.outside.add_to_block(-1.0, before, start, right);
+                x.copy_from_slice(&before[start..][..x.len()]);
+                self.inside.sweep(true, start, right, &self.inverse_pivots[start..], x);
+            },
+        );
     }
 }

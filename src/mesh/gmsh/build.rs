@@ -35,6 +35,7 @@ impl MeshFile {
             points,
             kinds,
             cells: nodes,
+            straight: Vec::new(),
             tags,
             groups: Vec::new(),
             exterior: Vec::new(),
@@ -45,10 +46,13 @@ impl MeshFile {
         if dimension == 2 {
             mesh.flatten()?;
         }
-        mesh.orient()?;
-        let topology = Topology::new(&mesh);
-        let (exterior, groups) = (topology.exterior()?, self.groups(dimension, &topology, &numbering));
-        Ok(Mesh { exterior, groups, ..mesh })
+        // Turning a cell leaves its corners the same.
+        let (cells_at, verdicts) = rayon::join(|| mesh.cells_at_corners(), || mesh.judge_cells());
+        mesh.orient(verdicts)?;
+        let topology = Topology { mesh: &mesh, cells_at };
+        let (exterior, groups) =
+            rayon::join(|| topology.exterior(), || self.groups(dimension, &topology, &numbering));
+        Ok(Mesh { exterior: exterior?, groups, ..mesh })
     }
 
     /// Parts first, then surfaces, each by number. Groups of one name and dimension are one group.

@@ -1,0 +1,17 @@
+//! Quadratic tetrahedra whose matrices are never assembled.
+//!
+//! A straight cell needs six numbers where its share of a sparse matrix has forty, so a product
+//! that works cell by cell reads a fifth of the bytes. Eight cells go through the arithmetic at once.
+
+mod batches;
+mod extract;
+mod heat;
+mod shape;
+mod stiffness;
+
+pub(crate) use batches::Tetrahedra;
+pub(crate) use heat::{HeatCells, Medium};
+pub(crate) use stiffness::Stiffness;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,71 @@
+//! Arithmetic on eight numbers at once, with the vector instructions that the processor has.
+//!
+//! Nothing is fused or reordered, so every instruction set gives the same bits.
+
+use std::sync::LazyLock;
+
+use fearless_simd::{Level, SimdBase, SimdFrom};
+pub(crate) use fearless_simd::{Simd, f64x8 as Wide};
+
+pub(crate) const LANES: usize = 8;
+
+pub(crate) static INSTRUCTIONS: LazyLock<Level> =
+    LazyLock::new(|| match std::env::var_os("TRIBOTHERM_PORTABLE") {
+        Some(_) => Level::baseline(),
+        None => Level::new(),
+    });
+
+/// Evaluates an expression with the widest vectors. That reaches only the code which is inlined into it.
+macro_rules! vectorized {
+    ($simd:pat => $work:expr) => {
+        fearless_simd::dispatch!(*$crate::linalg::lanes::INSTRUCTIONS, $simd => $work)
+    };
+}
+pub(crate) use vectorized;
+
+/// A `Wide` in memory, apart from any instruction set.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(align(64))]
+pub(crate) struct Lanes(pub [f64; LANES]);
+
+impl Lanes {
+    pub const ZERO: Self = Self([0.0; LANES]);
+
+    #[inline(always)]
+    pub fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
+        Self(std::array::from_fn(value))
+    }
+
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> Wide<S> {
+        Wide::simd_from(simd, self.0)
+    }
+}
+
+#[inline(always)]
+pub(crate) fn zero<S: Simd>(simd: S) -> Wide<S> {
+    Wide::splat(simd, 0.0)
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd, const N: usize>(simd: S, stored: &[Lanes; N]) -> [Wide<S>; N] {
+    let mut all = [zero(simd); N];
+    for i in 0..N {
+        all[i] = stored[i].load(simd);
+    }
+    all
+}
+
+#[inline(always)]
+pub(crate) fn store<S: Simd, const N: usize>(values: &[Wide<S>; N]) -> [Lanes; N] {
+    let mut all = [Lanes::ZERO; N];
+    write(values, &mut all);
+    all
+}
+
+#[inline(always)]
+pub(crate) fn write<S: Simd, const N: usize>(values: &[Wide<S>; N], stored: &mut [Lanes]) {
+    for i in 0..N {
+        stored[i].0 = values[i].into();
+    }
+}

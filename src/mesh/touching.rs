@@ -1,0 +1,80 @@
+//! Finds bodies that lie against each other without sharing nodes.
+
+use rayon::prelude::*;
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, Envelope, RTree};
+
+use super::{Face, Mesh};
+use crate::vector3::{Vector3, add_scaled, bounding_box, dot, mean, norm, sub};
+
+/// Two meshes of one curved surface cut into each other by up to this share of a face's size.
+const SAG: f64 = 0.05;
+/// Faces that follow each other lie close together, and are sought together.
+const CLUSTER: usize = 16;
+
+struct Outline {
+    face: Face,
+    bounds: AABB<Vector3>,
+    normal: Vector3,
+    /// Next to a corner. Corners lie on the true surface, so across a narrow air gap they stay clear of the other side.
+    point: Vector3,
+}
+
+impl Mesh {
+    fn outline(&self, face: Face) -> Outline {
+        let mapping = self.face(face);
+        let ([low, high], margin, corners) =
+            (bounding_box(mapping.points()), SAG * mapping.size(), mapping.corners());
+        Outline {
+            face,
+            bounds: AABB::from_corners(low.map(|x| x - margin), high.map(|x| x + margin)),
+            normal: mapping.chord_normal(),
+            point: add_scaled(corners[0], 0.03, sub(mean(corners), corners[0])),
+        }
+    }
+
+    fn lies_against(&self, own: &Outline, other: &Outline) -> bool {
+        let [corners, others] = [own, other].map(|outline| self.corners(outline.face.cell as usize));
+        if others.iter().any(|node| corners.contains(node)) {
+            return false;
+        }
+        let mapping = self.face(other.face);
+        let basis = mapping.kind.element().basis(mapping.nearest(own.point).0);
+        let (size, offset) =
+            (mapping.size().min(self.face(own.face).size()), sub(own.point, mapping.position(&basis)));
+        let height = dot(offset, mapping.normal(&mapping.frame(&basis)));
+        // Only facets that tilt against each other sag; deeper than that lies a thin wall's far side.
+        let sag = (1e-4 + norm(add_scaled(own.normal, 1.0, other.normal))).min(SAG);
+        (-sag * size..1e-4 * size).contains(&height) && norm(offset) < height.abs() + 1e-6 * size
+    }
+
+    /// Pairs of exterior faces that lie against each other, with a point where they do. Faces that
+    /// `joined` accepts are passed over.
+    pub fn touching_faces(&self, joined: impl Fn(Face) -> bool + Sync) -> Vec<([Face; 2], Vector3)> {
+        let clusters: Vec<Vec<Outline>> = (self.exterior.par_chunks(CLUSTER))
+            .map(|faces| {
+                faces.iter().filter(|&&face| !joined(face)).map(|&face| self.outline(face)).collect()
+            })
+            .filter(|cluster: &Vec<_>| !cluster.is_empty())
+            .collect();
+        let bounds =
+            |cluster: &[Outline]| cluster.iter().fold(AABB::new_empty(), |all, own| own.bounds.merged(&all));
+        let boxes = clusters
+            .iter()
+            .map(|cluster| GeomWithData::new(Rectangle::from_aabb(bounds(cluster)), &cluster[..]));
+        let tree = RTree::bulk_load(boxes.collect());
+        let touches = clusters.par_iter().flat_map_iter(|cluster| {
+            let reach = bounds(cluster);
+            let near = tree.locate_in_envelope_intersecting(reach).flat_map(|entry| entry.data);
+            let near: Vec<&Outline> = near.filter(|other| other.bounds.intersects(&reach)).collect();
+            cluster.iter().filter_map(move |own| {
+                let faces = |other: &&&Outline| {
+                    dot(other.normal, own.normal) < -0.9 && other.bounds.contains_point(&own.point)
+                };
+                let other = near.iter().filter(faces).find(|other| self.lies_against(own, other))?;
+                Some(([own.face, other.face], own.point))
+            })
+        });
+        touches.collect()
+    }
+}
