@@ -54,20 +54,8 @@ pub(crate) struct Sliced<T> {
     blocks: Vec<Block<T>>,
 }
 
-/// Swaps rows with some that follow, so that no slice holds two neighbours: a sweep passes no news within one.
-/// The lowest 16 bits of each key are its row.
-fn part_neighbours<I: Iterator<Item = u32>>(order: &mut [u64], columns: impl Fn(usize) -> I) {
-    const REACH: usize = 48;
-    let (mut barred_from, row) = (vec![usize::MAX; BLOCK], |key: u64| usize::from(key as u16));
-    for place in 0..order.len() {
-        let free = order[place..].iter().take(REACH).position(|&key| barred_from[row(key)] != place / LANES);
-        order[place..=place + free.unwrap_or(0)].rotate_right(1);
-        columns(row(order[place])).for_each(|column| barred_from[column as usize] = place / LANES);
-    }
-}
-
 impl<T: Precision> Block<T> {
-    fn new<I: Iterator<Item = (u32, f64)>>(range: Range<usize>, swept: bool, row: impl Fn(usize) -> I) -> Self {
+    fn new<I: Iterator<Item = (u32, f64)>>(range: Range<usize>, row: impl Fn(usize) -> I) -> Self {
         let (mut block, mut order) = (Self { slices: Vec::new(), entries: Vec::new() }, Vec::new());
         let (mut kept, mut starts) = (Vec::new(), vec![0]);
         for row in range.map(row) {
@@ -76,18 +64,16 @@ impl<T: Precision> Block<T> {
             );
             starts.push(kept.len());
         }
+        // Neighbours are shuffled apart, because a sweep cannot pass news within a slice.
         let key = |(ends, own): (&[usize], u16)| {
-            ((ends[1] - ends[0]) as u64) << 32 | u64::from(own)
+            ((ends[1] - ends[0]) as u64) << 32 | u64::from(own.wrapping_mul(40503)) << 16 | u64::from(own)
         };
         order.extend(starts.windows(2).zip(0..).map(key).filter(|key| key >> 32 > 0));
         order.chunks_mut(WINDOW).for_each(<[u64]>::sort_unstable);
-if swept {
- part_neighbours(&mut order, |own| kept[starts[own]..starts[own + 1]].iter().map(|entry| entry.0));
-}
         let mut end = 0;
         for keys in order.chunks(LANES) {
             let start = end;
-            end += keys.iter().max().map_or(0, |key| key >> 32) as u32;
+            end += (keys[keys.len() - 1] >> 32) as u32;
             let rows = std::array::from_fn(|lane| keys.get(lane).map_or(u16::MAX, |&key| key as u16));
             block.slices.push(Slice { rows, entries: start..end });
         }
@@ -124,12 +110,11 @@ if swept {
 
 impl<T: Precision> Sliced<T> {
     pub fn new(matrix: &Matrix) -> Self {
-        Self::of_rows(matrix.rows(), false, |row| matrix.entries(row))
+        Self::of_rows(matrix.rows(), |row| matrix.entries(row))
     }
 
-    /// If it is to be `swept`, its columns count from the start of each row's block.
-    pub fn of_rows<I: Iterator<Item = (u32, f64)>>(rows: usize, swept: bool, row: impl Fn(usize) -> I + Sync) -> Self {
-        let block = |b: usize| Block::new(b * BLOCK..rows.min((b + 1) * BLOCK), swept, &row);
+    pub fn of_rows<I: Iterator<Item = (u32, f64)>>(rows: usize, row: impl Fn(usize) -> I + Sync) -> Self {
+        let block = |b: usize| Block::new(b * BLOCK..rows.min((b + 1) * BLOCK), &row);
         Self { rows, blocks: (0..rows.div_ceil(BLOCK).max(1)).into_par_iter().map(block).collect() }
     }
 

@@ -24,11 +24,11 @@ impl GaussSeidel {
     pub fn new(matrix: &Matrix) -> Self {
         let (size, is_inside) =
             (matrix.rows(), |row: usize, column: u32| column as usize / BLOCK == row / BLOCK);
-        let inside = Sliced::of_rows(size, true, |row| {
- let own = matrix.entries(row).filter(move |&(column, _)| is_inside(row, column));
+        let inside = Sliced::of_rows(size, |row| {
+            let own = matrix.entries(row).filter(move |&(column, _)| is_inside(row, column));
             own.map(|(column, value)| (column % BLOCK as u32, value))
         });
-        let outside = Sliced::of_rows(size, false, |row| {
+        let outside = Sliced::of_rows(size, |row| {
             matrix.entries(row).filter(move |&(column, _)| !is_inside(row, column))
         });
         let slices = inside.slice_of_each_row();
