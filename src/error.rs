@@ -10,6 +10,8 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 /// The result of anything that can fail in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+const MOST_SHOWN: usize = 50;
+
 /// What went wrong, in the classes that the exit status tells apart.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -32,6 +34,8 @@ struct Report {
     message: String,
     origin: Origin,
     help: Vec<String>,
+    /// Other faults of the same input.
+    others: Vec<Error>,
 }
 
 /// A decoded input file, or some lines of one.
@@ -94,7 +98,13 @@ impl Origin {
 
 impl Error {
     fn new(kind: ErrorKind, message: String) -> Self {
-        Self(Box::new(Report { kind, message, origin: Origin::default(), help: Vec::new() }))
+        Self(Box::new(Report {
+            kind,
+            message,
+            origin: Origin::default(),
+            help: Vec::new(),
+            others: Vec::new(),
+        }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
@@ -129,6 +139,25 @@ impl Error {
         self
     }
 
+    /// Both faults. One that many entries run into is shown once.
+    pub(crate) fn and(mut self, mut other: Self) -> Self {
+        let rest = std::mem::take(&mut other.0.others);
+        for error in [other].into_iter().chain(rest) {
+            let same = |known: &Self| {
+                known.0.message == error.0.message && known.0.origin.span == error.0.origin.span
+            };
+            if self.0.others.len() + 1 < MOST_SHOWN && !same(&self) && !self.0.others.iter().any(same) {
+                self.0.others.push(error);
+            }
+        }
+        self
+    }
+
+    /// The cause alone, without its place and its mend.
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.message
+    }
+
     pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
         self.0.kind = kind;
         self
@@ -142,14 +171,20 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Report { message, origin, help, .. } = &*self.0;
+        let Report { message, origin, help, others, .. } = &*self.0;
         let mut group = annotate_snippets::Group::with_title(Level::ERROR.primary_title(message));
         if let Some(source) = &origin.source {
             let snippet = Snippet::source(&source.text).line_start(source.first_line).path(&source.name);
             group = group.element(snippet.annotation(AnnotationKind::Primary.span(origin.span.clone())));
         }
         let group = group.elements(help.iter().map(|text| Level::HELP.message(text)));
-        f.write_str(&Renderer::plain().render(&[group]))
+        f.write_str(&Renderer::plain().render(&[group]))?;
+        others.iter().try_for_each(|other| write!(f, "\n\n{other}"))?;
+        match others.len() + 1 {
+            1 => Ok(()),
+            MOST_SHOWN => write!(f, "\n\nthese are the first {MOST_SHOWN} errors"),
+            count => write!(f, "\n\n{count} errors"),
+        }
     }
 }
 

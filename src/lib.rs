@@ -1,8 +1,27 @@
 //! A thermal solver for machines that heat themselves: spindles, bearings and gearboxes.
 //!
 //! A [`Case`] names a gmsh mesh and states materials, sources and boundaries. Solving it gives a
-//! [`Summary`], and [`Case::run`] also writes the fields for ParaView. A [`Plugin`] adds a loss or
-//! a film coefficient of your own.
+//! [`Summary`], and [`Case::run`] also writes the fields for ParaView and a report. A case comes from
+//! YAML, or is built in code, with the same keys and the same checks:
+//!
+//! ```
+//! use tribotherm::{Case, Entry};
+//!
+//! let case = Case::new(".")
+//!     .with(["nodes", "oil", "capacity"], "2 kJ/K")
+//!     .with(["nodes", "room", "temperature"], "20 degC")
+//!     .with(["links", "wall"], Entry::map([("between", Entry::from(["oil", "room"])), ("conductance", 5.0.into())]))
+//!     .with(["sources", "oil", "power"], "200 W")
+//!     .with(["initial"], "20 degC")
+//!     .with(["analysis", "transient", "duration"], "400 s");
+//!
+//! // One time constant on its way to 60 °C.
+//! let oil = case.solve()?.number("nodes.oil.temperature_degC");
+//! assert!(oil.is_some_and(|celsius| (celsius - (60.0 - 40.0 / 1.0_f64.exp())).abs() < 0.02));
+//! # Ok::<(), tribotherm::Error>(())
+//! ```
+//!
+//! A [`Plugin`] adds a loss or a film coefficient of your own:
 //!
 //! ```
 //! use tribotherm::{Case, Key, Plugin, Registry, Role};
@@ -37,9 +56,9 @@ mod case;
 mod cli;
 mod discretize;
 mod error;
-#[cfg(feature = "kernels")]
+#[cfg(feature = "internals")]
 #[doc(hidden)]
-pub mod kernels;
+pub mod internals;
 mod linalg;
 mod lists;
 mod mesh;
@@ -47,13 +66,15 @@ mod model;
 mod output;
 mod physics;
 mod solve;
+mod starter;
+mod sweep;
 mod text;
 mod units;
 mod vector3;
 mod verify;
 mod warnings;
 
-pub use case::Case;
+pub use case::{Case, Entry};
 pub use cli::command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use output::Summary;

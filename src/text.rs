@@ -1,10 +1,13 @@
-//! Users' text: decoding it, suggesting names, and printing numbers.
+//! Users' text: decoding it, hashing it, suggesting names, and printing numbers.
 
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use sha2::{Digest, Sha256};
 
 use crate::error::{Error, Result};
+
+const LARGEST_TEXT: u64 = 500_000_000;
 
 /// Decodes UTF-8, UTF-16 (with or without a byte-order mark) or Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> String {
@@ -42,9 +45,27 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 /// The text of an input file, with `\n` for every kind of line end.
 pub(crate) fn read(path: &Path) -> Result<String> {
-    let text = decode(&read_bytes(path)?);
+    if std::fs::metadata(path).is_ok_and(|file| file.len() > LARGEST_TEXT) {
+        let message = format!(
+            "{} has over {} MB, too much for a case or a table",
+            path.display(),
+            LARGEST_TEXT / 1_000_000
+        );
+        return Err(Error::input(message).help("check that this is the file you mean"));
+    }
+    Ok(with_plain_lines(&read_bytes(path)?))
+}
+
+pub(crate) fn with_plain_lines(bytes: &[u8]) -> String {
+    let text = decode(bytes);
     // Old Windows programs end a file with Ctrl-Z.
-    Ok(text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    text.trim_end_matches('\u{1a}').replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Of the parts one after the other, in hexadecimal.
+pub(crate) fn sha256(parts: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
+    let hash = parts.into_iter().fold(Sha256::new(), Sha256::chain_update).finalize();
+    hash.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// The candidate that `wrong` is most likely a slip for.

@@ -1,5 +1,6 @@
 //! Reads `analysis`, `solver` and `output`.
 
+use super::form;
 use super::node::{Keys, Node};
 use super::values::Values;
 use super::yaml::decimal_comma;
@@ -9,7 +10,6 @@ use crate::model::{Analysis, Frames, Method, Output, Scheme, SolverSettings, Tra
 use crate::text::short;
 use crate::units::{Bound, Kind};
 
-pub(super) const SOLVER_KEYS: &[&str] = &["method", "order", "linear", "tolerance"];
 const MOST_FIXED_STEPS: f64 = 1e7;
 const MOST_FRAMES: f64 = 1e4;
 
@@ -31,10 +31,10 @@ pub(super) fn plans(analysis: Option<&Node>) -> Result<Vec<StagePlan<'_>>> {
             plans.push(StagePlan::default());
             continue;
         }
-        let keys = node.keys(&["name", "steady", "transient", "set"])?;
+        let keys = node.keys(form::STAGE)?;
         let (kind, settings) = keys.one_of(&["steady", "transient"])?;
         if kind == "steady" {
-            settings.keys(&[])?;
+            settings.keys(form::STEADY)?;
         }
         let name = keys.read("name", Node::text)?;
         if let Some(twice) = name.filter(|_| plans.iter().any(|plan| plan.name == name)) {
@@ -51,7 +51,7 @@ pub(super) fn plans(analysis: Option<&Node>) -> Result<Vec<StagePlan<'_>>> {
 
 pub(super) fn analysis(values: Values, plan: &StagePlan, quadratic: bool) -> Result<Analysis> {
     let Some(node) = plan.transient else { return Ok(Analysis::Steady) };
-    let keys = node.keys(&["duration", "step", "tolerance", "scheme", "capacity"])?;
+    let keys = node.keys(form::TRANSIENT)?;
     let duration = values.constant(keys.need("duration", "10 min")?, Kind::positive("s"))?;
     keys.at_most_one_of(&["step", "tolerance"])
         .map_err(|error| error.help("`step` fixes the steps; `tolerance` lets them adapt"))?;
@@ -114,7 +114,7 @@ pub(super) fn solver(values: Values, keys: &Keys) -> Result<SolverSettings> {
 
 /// `duration` is that of all stages.
 pub(super) fn output(values: Values, node: &Node, duration: f64) -> Result<Output> {
-    let keys = node.keys(&["every", "times", "fields", "legacy_vtk"])?;
+    let keys = node.keys(form::OUTPUT)?;
     let frames = match keys.at_most_one_of(&["every", "times"])? {
         // A steady run has one field for each stage, whatever the times.
         _ if keys.read("fields", Node::flag)? == Some(false) => Frames::Never,
@@ -131,7 +131,8 @@ pub(super) fn output(values: Values, node: &Node, duration: f64) -> Result<Outpu
         }
         Some((_, node)) => Frames::At(times(values, node, duration)?),
     };
-    Ok(Output { frames, legacy: keys.read("legacy_vtk", Node::flag)?.unwrap_or(false) })
+    let report = keys.read("report", Node::flag)?.unwrap_or(true);
+    Ok(Output { frames, report, legacy: keys.read("legacy_vtk", Node::flag)?.unwrap_or(false) })
 }
 
 fn times(values: Values, node: &Node, duration: f64) -> Result<Vec<f64>> {

@@ -1,22 +1,21 @@
 //! Reads what is the same in every stage: the mesh, its parts, and where they are joined.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
+use super::faults::Faults;
+use super::form;
+use super::mesh_file::{self, KeptMesh, Reading};
 use super::node::{Keys, Node};
 use super::sites::{Sites, Wanted};
-use super::values::Values;
+use super::values::{self, Values};
 use crate::error::Result;
-use crate::mesh::{Face, LengthUnit, Mesh, gmsh};
+use crate::mesh::{Face, LengthUnit, Mesh};
 use crate::model::{Geometry, Joint, Model, Part};
 use crate::text;
 use crate::units::{Kind, parse_unit};
 use crate::vector3::{bounding_box, distance, mean};
 use crate::warnings::Warnings;
-
-pub(super) const MESH_KEYS: &[&str] = &["file", "unit", "geometry", "thickness"];
-pub(super) const CONTACT_KEYS: &[&str] =
-    &["between", "conductance", "tied", "reach", "heat", "free", "stage"];
 
 /// A unit, or a length that one unit of the mesh stands for.
 pub(super) fn length_unit(values: Values, keys: &Keys) -> Result<LengthUnit> {
@@ -36,22 +35,16 @@ pub(super) fn length_unit(values: Values, keys: &Keys) -> Result<LengthUnit> {
     Ok(LengthUnit { name: node.text()?.into(), metres: unit.factor })
 }
 
-/// `bytes` stand in for the file. Also returns the time spent on reading.
+/// `kept` stands in for the file.
 pub(super) fn mesh(
     values: Values,
     keys: &Keys,
     unit: LengthUnit,
-    bytes: Option<&[u8]>,
-) -> Result<(Mesh, Geometry, Duration)> {
-    let (start, name) = (Instant::now(), keys.need("file", "part.msh")?);
-    let path = values.path(name)?;
-    let file = bytes
-        .map_or_else(|| text::read_bytes(&path), |bytes| Ok(bytes.to_vec()))
-        .and_then(|bytes| gmsh::read(bytes, &path))
+    kept: Option<&Arc<KeptMesh>>,
+) -> Result<(Mesh, Geometry, Reading)> {
+    let name = keys.need("file", "part.msh")?;
+    let (mesh, reading) = mesh_file::read(&values::path(values.folder, name)?, unit, kept)
         .map_err(|error| error.at(&name.origin))?;
-    let reading = start.elapsed();
-    let mesh = file.into_mesh(unit).map_err(|error| error.at(&name.origin))?;
-    tracing::info!("read {} nodes and {} cells", mesh.points.len(), mesh.kinds.len());
     let geometry = geometry(values, keys, &mesh)?;
     Ok((mesh, geometry, reading))
 }
@@ -85,8 +78,11 @@ fn geometry(values: Values, keys: &Keys, mesh: &Mesh) -> Result<Geometry> {
 pub(super) fn parts(mesh: &Mesh, section: &Node) -> Result<(Vec<Part>, Vec<u32>)> {
     const NONE: u32 = u32::MAX;
     let (mut parts, mut part_of) = (Vec::<Part>::new(), vec![NONE; mesh.kinds.len()]);
-    for (name, _) in section.entries()? {
-        let group = Sites { mesh, nodes: &HashMap::new() }.group(name, Wanted::Cells)?;
+    let (faults, sites) = (Faults::default(), Sites { mesh, nodes: &HashMap::new() });
+    let groups = faults
+        .sound(section.entries()?.iter().map(|(name, _)| Ok((name, sites.group(name, Wanted::Cells)?))));
+    faults.verdict()?;
+    for (name, group) in groups {
         for &cell in mesh.groups[group].cells() {
             let earlier = std::mem::replace(&mut part_of[cell as usize], parts.len() as u32);
             if let Some(other) = parts.get(earlier as usize) {
@@ -119,9 +115,9 @@ pub(super) fn parts(mesh: &Mesh, section: &Node) -> Result<(Vec<Part>, Vec<u32>)
 
 /// Cuts the mesh open where a contact lies between two parts that share nodes.
 pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) -> Result<Vec<Joint>> {
-    let (mut joints, mut cuts) = (Vec::<Joint>::new(), Vec::new());
-    for (name, entry) in entries {
-        let keys = entry.keys(CONTACT_KEYS)?;
+    let (faults, mut cuts) = (Faults::default(), Vec::new());
+    let joints = faults.sound(entries.iter().map(|(name, entry)| {
+        let keys = entry.keys(form::CONTACT)?;
         let between = keys.need("between", "[a, b]")?;
         let Some([a, b]) = between.as_list() else {
             return Err(between.expected("two surfaces, or two parts"));
@@ -167,7 +163,7 @@ pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) 
             }
         };
         let reach = keys.read("reach", |node| values.constant(node, Kind::positive("m")))?;
-        joints.push(Joint {
+        Ok(Joint {
             name: name.text()?.into(),
             side_names,
             sides,
@@ -175,8 +171,9 @@ pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) 
             bonded: keys.read("free", Node::flag)? != Some(true),
             reach,
             origin: between.origin.clone(),
-        });
-    }
+        })
+    }));
+    faults.verdict()?;
     if !cuts.is_empty() {
         mesh.split(&cuts);
     }

@@ -1,14 +1,15 @@
 //! Puts the model together from a case's sections.
 
 use std::collections::HashMap;
-use std::time::Duration;
 
-use super::analysis::{self, SOLVER_KEYS};
-use super::body::{self, MESH_KEYS};
+use super::analysis;
+use super::body;
+use super::faults::Faults;
+use super::form;
 use super::laws::Laws;
 use super::library::Library;
 use super::loads::Loads;
-use super::network::NODE_KEYS;
+use super::mesh_file::Reading;
 use super::node::{Keys, Node};
 use super::parameters::{Parameters, Setting};
 use super::sites::{Sites, Wanted};
@@ -16,37 +17,21 @@ use super::values::Values;
 use super::{Case, channels, expansion, stage};
 use crate::error::Result;
 use crate::mesh::Mesh;
-use crate::model::{self, Geometry, Limit, Method, Model, Probe, Stage, Volumes};
+use crate::model::{self, Geometry, Limit, Method, Model, NodeRole, Probe, Stage, Volumes};
 use crate::text::short;
-use crate::units::{Kind, Scope};
+use crate::units::{Kind, Scope, Value};
 use crate::warnings::Warnings;
 
-const SECTIONS: &[&str] = &[
-    "title",
-    "parameters",
-    "mesh",
-    "materials",
-    "fluids",
-    "parts",
-    "sources",
-    "boundaries",
-    "contacts",
-    "channels",
-    "nodes",
-    "links",
-    "initial",
-    "analysis",
-    "solver",
-    "expansion",
-    "probes",
-    "limits",
-    "output",
-];
+pub(super) fn model(given: &Case, warnings: &Warnings) -> Result<(Model, Reading)> {
+    let faults = Faults::default();
+    read(given, warnings, &faults).map_err(|error| faults.and(error))
+}
 
-/// Also returns the time spent on the mesh file.
-pub(super) fn model(given: &Case, warnings: &Warnings) -> Result<(Model, Duration)> {
+/// An error that leaves nothing to go on with is returned at once. The others gather in `faults`.
+fn read(given: &Case, warnings: &Warnings, faults: &Faults) -> Result<(Model, Reading)> {
     let Case { root, folder, overrides, registry, .. } = given;
-    let case = root.keys(SECTIONS)?;
+    let (case, unknown) = root.keys_leniently(form::CASE)?;
+    faults.keep(unknown);
     let nothing = root.emptied();
     let mesh_keys = mesh_keys(&case)?;
     let plans = analysis::plans(case.get("analysis"))?;
@@ -70,25 +55,21 @@ pub(super) fn model(given: &Case, warnings: &Warnings) -> Result<(Model, Duratio
     let values = Values { other_unit: other_unit.as_deref(), ..values };
     let once = Values { scope: &parameters[0].scope, once: true, ..values };
 
-    let solver_keys = case.get("solver").unwrap_or(&nothing).keys(SOLVER_KEYS)?;
-    let mut solver = analysis::solver(once, &solver_keys)?;
-    solver.method = given.method.unwrap_or(solver.method);
+    let solver_keys = faults.keep(case.get("solver").unwrap_or(&nothing).keys(form::SOLVER));
+    let solver = solver_keys.and_then(|keys| faults.keep(analysis::solver(once, &keys)));
     let (mut mesh, geometry, reading) = mesh_keys
-        .map_or(Ok((Mesh::default(), Geometry::Solid, Duration::ZERO)), |keys| {
-            body::mesh(once, &keys, unit, given.mesh.as_deref())
+        .map_or(Ok((Mesh::default(), Geometry::Solid, Reading::default())), |keys| {
+            body::mesh(once, &keys, unit, given.mesh.as_ref())
         })?;
     let was_quadratic = mesh.is_quadratic();
-    set_order(&mut mesh, &solver_keys)?;
-    let (parts, part_of) = body::parts(
-        &mesh,
-        if mesh_keys.is_some() { case.need("parts", "{GROUP: MATERIAL}")? } else { &nothing },
-    )?;
-    let joints = body::joints(once, &mut mesh, case.section("contacts")?)?;
-    let courses = case
-        .section("channels")?
-        .iter()
-        .map(|(name, entry)| channels::course(once, name, entry, mesh.dimension));
-    let (courses, sizes): (Vec<_>, Vec<_>) = courses.collect::<Result<_>>()?;
+    solver_keys.and_then(|keys| faults.keep(set_order(&mut mesh, &keys)));
+    let parts = if mesh_keys.is_some() { case.need("parts", "{GROUP: MATERIAL}") } else { Ok(&nothing) };
+    let parts = faults.keep(parts.and_then(|section| body::parts(&mesh, section)));
+    let section = |key| faults.keep(case.section(key)).unwrap_or_default();
+    let joints = faults.keep(body::joints(once, &mut mesh, section("contacts"))).unwrap_or_default();
+    let entries = section("channels");
+    let courses =
+        faults.all(entries.iter().map(|(name, entry)| channels::course(once, name, entry, mesh.dimension)));
     let node_names = node_names(&case, &mesh)?;
 
     let sites = Sites { mesh: &mesh, nodes: &node_names };
@@ -101,12 +82,12 @@ pub(super) fn model(given: &Case, warnings: &Warnings) -> Result<(Model, Duratio
             materials,
             registry,
         };
-        let entries = case.section("channels")?;
-        let channels: Vec<_> = (0..entries.len())
-            .map(|index| channels::channel(&laws, entries, index))
-            .collect::<Result<_>>()?;
-        let supplies: Vec<_> = (0..entries.len())
-            .map(|i| (courses[i].name.as_str(), channels::inherited(&channels[i], &sizes[i])))
+        let channels = faults
+            .all((0..entries.len()).map(|index| channels::channel(&laws, entries, index)))
+            .filter(|_| courses.is_some());
+        let supplies = courses.iter().flatten().zip(channels.iter().flatten());
+        let supplies: Vec<_> = supplies
+            .map(|((course, sizes), channel)| (course.name.as_str(), channels::inherited(channel, sizes)))
             .collect();
         let loads = Loads {
             laws,
@@ -116,30 +97,38 @@ pub(super) fn model(given: &Case, warnings: &Warnings) -> Result<(Model, Duratio
             stage: plan.name,
             stage_names: &stage_names,
             warnings,
+            faults,
         };
         stage::read(&case, plan, geometry, &loads, channels)
     });
-    let stages: Vec<Stage> = stages.collect::<Result<_>>()?;
-    let probes = case
-        .section("probes")?
-        .iter()
-        .map(|(name, point)| probe(once, &mesh, name, point))
-        .collect::<Result<_>>()?;
-    let limits = case
-        .section("limits")?
-        .iter()
-        .map(|(name, entry)| limit(once, sites, name, entry))
-        .collect::<Result<_>>()?;
-    let expansion = case.read("expansion", |node| expansion::expansion(once, sites, node, warnings))?;
-    let duration = stages
-        .iter()
-        .filter_map(|stage| stage.analysis.transient())
-        .map(|transient| transient.duration)
-        .sum();
-    let output = analysis::output(once, case.get("output").unwrap_or(&nothing), duration)?;
-    let title = case.read("title", Node::text)?.unwrap_or_default().into();
-    let nodes = case.section("nodes")?.iter().map(|(name, _)| {
-        Ok(model::Node { name: name.text()?.into(), initial: None, origin: name.origin.clone() })
+    let stages: Vec<Stage> = stages.collect();
+    let probes = faults.sound(section("probes").iter().map(|(name, point)| probe(once, &mesh, name, point)));
+    let limits = faults.sound(section("limits").iter().map(|(name, entry)| limit(once, sites, name, entry)));
+    let expansion = faults
+        .keep(case.read("expansion", |node| expansion::expansion(once, sites, node, warnings)))
+        .flatten();
+    let output = faults.keep(analysis::output(
+        once,
+        case.get("output").unwrap_or(&nothing),
+        stages.iter().map(Stage::duration).sum(),
+    ));
+    let title = faults.keep(case.read("title", Node::text)).flatten().unwrap_or_default().into();
+    let courses = courses.into_iter().flatten().map(|(course, _)| course).collect();
+    let starts = Values { scope: &parameters[1].scope, ..values };
+    let initial = faults.keep(initial(starts, &case, section("parts"), &stages[0].nodes, plans[0].transient));
+    faults.verdict()?;
+    let (Some(mut solver), Some((mut parts, part_of)), Some(output), Some(mut initial)) =
+        (solver, parts, output, initial)
+    else {
+        unreachable!("what is missing has left a fault")
+    };
+    solver.method = given.method.unwrap_or(solver.method);
+    parts
+        .iter_mut()
+        .zip(initial.drain(..section("parts").len()))
+        .for_each(|(part, value)| part.initial = value);
+    let nodes = case.section("nodes")?.iter().zip(initial).map(|((name, _), initial)| {
+        Ok(model::Node { name: name.text()?.into(), initial, origin: name.origin.clone() })
     });
     let nodes = nodes.collect::<Result<_>>()?;
     let mut model = Model {
@@ -159,7 +148,6 @@ pub(super) fn model(given: &Case, warnings: &Warnings) -> Result<(Model, Duratio
         limits,
         output,
     };
-    initial(Values { scope: &parameters[1].scope, ..values }, &case, &mut model, plans[0].transient)?;
     body::warn_of_touching(&model, warnings);
     if solver.method == Method::FiniteVolumes && !model.parts.is_empty() {
         if was_quadratic {
@@ -180,7 +168,7 @@ fn mesh_keys<'a>(case: &Keys<'a>) -> Result<Option<Keys<'a>>> {
         let mesh = case
             .need("mesh", "{file: part.msh, unit: mm}")
             .map_err(|error| error.help("or `nodes`, for a network without a mesh"))?;
-        return mesh.keys(MESH_KEYS).map(Some);
+        return mesh.keys(form::MESH).map(Some);
     }
     ["parts", "boundaries", "contacts", "channels", "expansion", "probes"]
         .iter()
@@ -219,36 +207,39 @@ fn set_order(mesh: &mut Mesh, solver: &Keys) -> Result<()> {
     Ok(())
 }
 
-/// `transient` is the first stage, if that is one.
-fn initial(values: Values, case: &Keys, model: &mut Model, transient: Option<&Node>) -> Result<()> {
+/// Of the parts and then the nodes. `transient` is the first stage, if that is one.
+fn initial(
+    values: Values,
+    case: &Keys,
+    parts: &[(Node, Node)],
+    roles: &[NodeRole],
+    transient: Option<&Node>,
+) -> Result<Vec<Option<Value>>> {
     let temperature = |node: &Node| values.given(&node.labelled("initial"), Kind::TEMPERATURE);
     let section = case.get("initial");
     let by_name =
         section.filter(|node| node.is_map() && ["fit", "of"].iter().all(|key| node.peek(key).is_none()));
     let default = by_name.map_or(section, |map| map.peek("default")).map(temperature).transpose()?;
-    let parts = model
-        .parts
-        .iter_mut()
-        .map(|part| (model.mesh.groups[part.group].name.as_str(), &mut part.initial, true));
-    let nodes = model
-        .nodes
-        .iter_mut()
-        .zip(&model.stages[0].nodes)
-        .map(|(node, role)| (node.name.as_str(), &mut node.initial, role.stores()));
+    let own = case.section("nodes")?;
+    // Where a node could not be read, the roles no longer line up with the names.
+    let stores = |node: usize| roles.len() == own.len() && roles[node].stores();
+    let named = parts
+        .iter()
+        .map(|(name, _)| (name, true))
+        .chain(own.iter().enumerate().map(|(node, (name, _))| (name, stores(node))));
     // Each with its name, and whether it stores heat.
-    let mut slots: Vec<_> = parts.chain(nodes).collect();
-    slots.iter_mut().for_each(|(_, slot, _)| **slot = default.clone());
+    let mut slots: Vec<_> =
+        named.map(|(name, stores)| (name.as_text().unwrap_or_default(), default.clone(), stores)).collect();
     for (name, value) in by_name
         .map_or(Ok(&[][..]), Node::entries)?
         .iter()
         .filter(|(name, _)| name.as_text() != Some("default"))
     {
         let index = Values::lookup(name, "part", slots.iter().map(|(name, ..)| *name))?;
-        *slots[index].1 = Some(temperature(value)?);
+        slots[index].1 = Some(temperature(value)?);
     }
-    let own = case.section("nodes")?;
     for ((_, slot, _), (_, entry)) in slots.iter_mut().rev().zip(own.iter().rev()) {
-        **slot = entry.keys(NODE_KEYS)?.read("initial", temperature)?.or(slot.take());
+        *slot = entry.keys(form::NODE)?.read("initial", temperature)?.or(slot.take());
     }
     match transient.zip(slots.iter().find(|(_, slot, stores)| *stores && slot.is_none())) {
         Some((stage, (name, ..))) => Err(section
@@ -259,7 +250,7 @@ fn initial(values: Values, case: &Keys, model: &mut Model, transient: Option<&No
             } else {
                 "add `initial: 20 degC`, or start with a steady stage"
             })),
-        None => Ok(()),
+        None => Ok(slots.into_iter().map(|(_, value, _)| value).collect()),
     }
 }
 
@@ -280,7 +271,7 @@ fn probe(values: Values, mesh: &Mesh, name: &Node, point: &Node) -> Result<Probe
 }
 
 fn limit(values: Values, sites: Sites, name: &Node, entry: &Node) -> Result<Limit> {
-    let keys = entry.is_map().then(|| entry.keys(&["at", "temperature"])).transpose()?;
+    let keys = entry.is_map().then(|| entry.keys(form::LIMIT)).transpose()?;
     let temperature = keys.map_or(Ok(entry), |keys| keys.need("temperature", "120 degC"))?;
     let at = keys.and_then(|keys| keys.get("at")).unwrap_or(name);
     if at.one_or_more().is_empty() {

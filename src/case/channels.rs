@@ -2,6 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::form;
 use super::laws::Laws;
 use super::node::{Keys, Node};
 use super::values::Values;
@@ -11,7 +12,6 @@ use crate::physics::Argument;
 use crate::units::{Kind, Sample, Value, parse_unit};
 use crate::vector3::{Vector3, add, combine, distance, normalized, sub, tangents};
 
-const KEYS: &[&str] = &["fluid", "flow", "inlet", "path", "helix", "diameter", "width", "height"];
 const LENGTH: Kind = Kind::positive("m");
 const CORNERS_PER_TURN: f64 = 72.0;
 
@@ -20,7 +20,7 @@ pub(super) type Sizes = Vec<(&'static str, f64)>;
 
 /// The corners of a helix, and its diameter.
 fn helix(values: Values, node: &Node, dimension: usize) -> Result<(Vec<Vector3>, f64)> {
-    let keys = node.keys(&["from", "to", "radius", "turns", "pitch", "start_angle", "hand"])?;
+    let keys = node.keys(form::HELIX)?;
     let end = |key| {
         values.point(
             keys.need(key, "[0, 0, 130 mm]")
@@ -49,7 +49,7 @@ fn helix(values: Values, node: &Node, dimension: usize) -> Result<(Vec<Vector3>,
 }
 
 pub(super) fn course(values: Values, name: &Node, entry: &Node, dimension: usize) -> Result<(Course, Sizes)> {
-    let (keys, mut sizes) = (entry.keys(KEYS)?, Sizes::new());
+    let (keys, mut sizes) = (entry.keys(form::CHANNEL)?, Sizes::new());
     let (kind, node) = keys.one_of(&["path", "helix"])?;
     let mut points = if kind == "helix" {
         let (points, diameter) = helix(values, node, dimension)?;
@@ -93,7 +93,7 @@ pub(super) fn inherited(channel: &Channel, sizes: &Sizes) -> Vec<(&'static str, 
 /// The channel `index` of `entries`. One in series takes the fluid and the flow that it does not name from upstream.
 pub(super) fn channel(laws: &Laws, entries: &[(Node, Node)], index: usize) -> Result<Channel> {
     let named = |node: &Node| entries.iter().position(|(name, _)| name.as_text() == node.as_text());
-    let mut chain: Vec<Keys> = vec![entries[index].1.keys(KEYS)?];
+    let mut chain: Vec<Keys> = vec![entries[index].1.keys(form::CHANNEL)?];
     let head = loop {
         let inlet = chain[chain.len() - 1].need("inlet", "20 degC")?;
         match named(inlet) {
@@ -102,7 +102,7 @@ pub(super) fn channel(laws: &Laws, entries: &[(Node, Node)], index: usize) -> Re
                     .error("these channels feed each other in a circle")
                     .help("give the first one a temperature as its `inlet`"));
             }
-            Some(upstream) => chain.push(entries[upstream].1.keys(KEYS)?),
+            Some(upstream) => chain.push(entries[upstream].1.keys(form::CHANNEL)?),
             None => {
                 break laws.values.timed(inlet, Kind::TEMPERATURE).map_err(|error| {
                     error.help("`inlet` is a temperature, or the name of the channel upstream")

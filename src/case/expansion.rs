@@ -1,5 +1,6 @@
 //! Reads `expansion`.
 
+use super::form;
 use super::node::Node;
 use super::sites::{Sites, Wanted};
 use super::values::Values;
@@ -10,7 +11,7 @@ use crate::units::Kind;
 use crate::warnings::Warnings;
 
 pub(super) fn expansion(values: Values, sites: Sites, node: &Node, warnings: &Warnings) -> Result<Expansion> {
-    let (keys, dimension) = (node.keys(&["reference", "supports"])?, sites.mesh.dimension);
+    let (keys, dimension) = (node.keys(form::EXPANSION)?, sites.mesh.dimension);
     let axes = &[("x", 0), ("y", 1), ("z", 2)][..dimension];
     let support = |(name, kind): &(Node, Node)| {
         let support = match kind.as_list() {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::form;
 use super::library::Library;
 use super::materials;
 use super::node::Node;
@@ -12,9 +13,6 @@ use crate::model::Geometry;
 use crate::physics::{Argument, Fluid, Key, Law, Plugin, Registry, Role, Takes};
 use crate::text::offer;
 use crate::units::{Kind, Scope};
-
-/// The keys of a fit or a table, which tell such a value from a plug-in.
-const VALUE_KEYS: [&str; 9] = ["of", "table", "file", "column", "between", "repeat", "fit", "unit", "with"];
 
 #[derive(Clone, Copy)]
 pub(super) struct Laws<'a> {
@@ -86,8 +84,9 @@ impl<'a> Laws<'a> {
     /// A value in the unit of the first of `roles`, or `{MODEL: {...}}` of any of them.
     pub fn coefficient(&self, node: &Node, roles: &'a [Role], inherited: &Inherited) -> Result<(Law, Role)> {
         let entries = if node.is_map() { node.entries()? } else { &[] };
-        let Some((name, inputs)) =
-            entries.first().filter(|_| VALUE_KEYS.iter().all(|key| node.peek(key).is_none()))
+        let Some((name, inputs)) = entries
+            .first()
+            .filter(|_| form::FIT.iter().chain(form::TABLE).all(|field| node.peek(field.0).is_none()))
         else {
             return Ok((Law::Given(self.values.value(node, Kind::not_negative(roles[0].unit()))?), roles[0]));
         };

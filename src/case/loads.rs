@@ -1,6 +1,7 @@
 //! Reads one stage's sources, boundaries and contacts.
 
-use super::body::CONTACT_KEYS;
+use super::faults::Faults;
+use super::form;
 use super::laws::Laws;
 use super::node::{Keys, Node};
 use super::sites::{Sites, Wanted};
@@ -13,8 +14,6 @@ use crate::text::{offer, short};
 use crate::units::Kind;
 use crate::warnings::Warnings;
 
-const LOSSES: &[Role] = &[Role::Loss, Role::LossPerArea];
-
 pub(super) struct Loads<'a> {
     pub laws: Laws<'a>,
     pub sites: Sites<'a>,
@@ -24,6 +23,7 @@ pub(super) struct Loads<'a> {
     pub stage: Option<&'a str>,
     pub stage_names: &'a [&'a str],
     pub warnings: &'a Warnings,
+    pub faults: &'a Faults,
 }
 
 /// A source's law, and what it can act on.
@@ -43,18 +43,17 @@ impl<'a> Loads<'a> {
         Ok(indices.iter().any(|&index| Some(self.stage_names[index]) == self.stage))
     }
 
-    /// The keys of an entry that releases heat: `others`, and one of `plain` or a loss model.
-    fn release<'n>(
-        &self,
-        entry: &'n Node,
-        plain: &[&'static str],
-        others: &[&'static str],
-    ) -> Result<(Keys<'n>, Release<'n>)>
+    /// The keys of an entry that releases heat: `fields` and the loss models, with one kind of heat among them.
+    fn release<'n>(&self, entry: &'n Node, fields: &[form::Field]) -> Result<(Keys<'n>, Release<'n>)>
     where
         'a: 'n,
     {
-        let kinds: Vec<&str> = plain.iter().copied().chain(self.laws.names(LOSSES)).collect();
-        let keys = entry.keys(&[&kinds, others].concat())?;
+        let (mut kinds, others): (Vec<&str>, Vec<&str>) = fields
+            .iter()
+            .map(|field| field.0)
+            .partition(|key| matches!(*key, "power" | "power_density" | "flux"));
+        kinds.extend(self.laws.names(form::LOSSES));
+        let keys = entry.keys(&[&kinds[..], &others].concat())?;
         let (kind, node) = keys.one_of(&kinds)?;
         let given = |unit, spread, wanted| {
             Ok(Release {
@@ -91,7 +90,7 @@ impl<'a> Loads<'a> {
     }
 
     pub fn source(&self, name: &Node, entry: &Node) -> Result<Source> {
-        let (keys, release) = self.release(entry, &["power", "power_density", "flux"], &["at", "stage"])?;
+        let (keys, release) = self.release(entry, form::SOURCE)?;
         let sites = match (self.model_sites(&keys, &release, name)?, keys.get("at").unwrap_or(name)) {
             (Some(sites), _) => sites,
             (None, at) if at.is_map() => self.shares(name.text()?, at, release.wanted)?,
@@ -208,7 +207,7 @@ impl<'a> Loads<'a> {
     }
 
     fn convection(&self, node: &Node) -> Result<Film> {
-        let keys = node.keys(&["coefficient", "to"])?;
+        let keys = node.keys(form::CONVECTION)?;
         let to = self.ambient(keys.need("to", "20 degC")?)?;
         let inherited = if let Ambient::Channel(channel) = to { &self.channels[channel].1[..] } else { &[] };
         let (law, _) = self.laws.coefficient(
@@ -220,14 +219,14 @@ impl<'a> Loads<'a> {
     }
 
     fn radiation(&self, node: &Node) -> Result<Film> {
-        let keys = node.keys(&["emissivity", "to"])?;
+        let keys = node.keys(form::RADIATION)?;
         let law = Law::Given(self.laws.values.value(keys.need("emissivity", "0.8")?, Kind::FRACTION)?);
         Ok(Film { law, to: self.ambient(keys.need("to", "20 degC")?)? })
     }
 
     /// `earlier` are the boundaries above this one.
     pub fn boundary(&self, name: &Node, entry: &Node, earlier: &[Boundary]) -> Result<Boundary> {
-        let keys = entry.keys(&["at", "temperature", "convection", "radiation", "stage"])?;
+        let keys = entry.keys(form::BOUNDARY)?;
         let groups = self
             .sites
             .groups(keys.get("at").unwrap_or(name), Wanted::Faces)
@@ -280,7 +279,7 @@ impl<'a> Loads<'a> {
 
     /// Also returns the heat that the contact releases, as a source of the contact's name.
     pub fn contact(&self, joint: usize, entry: &Node) -> Result<(Contact, Option<Source>)> {
-        let keys = entry.keys(CONTACT_KEYS)?;
+        let keys = entry.keys(form::CONTACT)?;
         let active = self.is_active(&keys)?;
         let contact = match (keys.read("tied", Node::flag)?, keys.get("conductance")) {
             (Some(true), None) => Contact { active, conductance: None, total: false },
@@ -299,7 +298,7 @@ impl<'a> Loads<'a> {
             }
         };
         let heat = keys.read("heat", |node| {
-            let (keys, Release { law, spread, .. }) = self.release(node, &["power", "flux"], &["share"])?;
+            let (keys, Release { law, spread, .. }) = self.release(node, form::CONTACT_HEAT)?;
             let share =
                 keys.read("share", |node| self.laws.values.constant(node, Kind::FRACTION))?.unwrap_or(0.5);
             let sites = vec![

@@ -1,5 +1,6 @@
 //! Reads solids and fluids.
 
+use super::form;
 use super::library::Library;
 use super::node::Node;
 use super::values::Values;
@@ -35,17 +36,7 @@ pub(super) fn material(
     };
     for (definition, built_in) in lineage.into_iter().rev() {
         let values = values_for(values, built_in);
-        let keys = definition.keys(&[
-            "like",
-            "conductivity",
-            "density",
-            "specific_heat",
-            "latent_heat",
-            "youngs_modulus",
-            "poisson_ratio",
-            "expansion",
-            "hardness",
-        ])?;
+        let keys = definition.keys(form::MATERIAL)?;
         let read = |key, kind, earlier: Option<Value>| {
             Ok(keys.read(key, |node| values.value(node, kind))?.or(earlier))
         };
@@ -81,11 +72,10 @@ fn conductivity(values: Values, geometry: Geometry, node: &Node) -> Result<Condu
             _ => Err(node.expected("three values, along x, y and z")),
         };
     }
-    let known = ["radial", "tangential", "axial", "axis"];
-    if known.iter().all(|key| node.peek(key).is_none()) {
+    if form::CYLINDRICAL.iter().all(|field| node.peek(field.0).is_none()) {
         return value(node).map(Conductivity::Isotropic);
     }
-    let keys = node.keys(&known)?;
+    let keys = node.keys(form::CYLINDRICAL)?;
     let along = |key| value(keys.need(key, "25 W/(m K)")?);
     let (radial, tangential, axial) = (along("radial")?, along("tangential")?, along("axial")?);
     let axis = keys.read("axis", |node| node.choice(&[("x", 0), ("y", 1), ("z", 2)]))?.unwrap_or(2);
@@ -99,7 +89,7 @@ fn conductivity(values: Values, geometry: Geometry, node: &Node) -> Result<Condu
 }
 
 fn latent_heat(values: Values, node: &Node) -> Result<LatentHeat> {
-    let keys = node.keys(&["heat", "from", "to"])?;
+    let keys = node.keys(form::LATENT_HEAT)?;
     let heat = values.constant(keys.need("heat", "59 kJ/kg")?, Kind::not_negative("J/kg"))?;
     let from = values.constant(keys.need("from", "231 degC")?, Kind::TEMPERATURE)?;
     let end = keys.need("to", "233 degC")?;
@@ -114,7 +104,7 @@ fn latent_heat(values: Values, node: &Node) -> Result<LatentHeat> {
 
 /// The definition of a mineral oil: Walther's law, and Cragoe's rules for the rest.
 fn mineral_oil(values: Values, node: &Node) -> Result<Node> {
-    let keys = node.keys(&["viscosity_40", "viscosity_100", "density_15"])?;
+    let keys = node.keys(form::MINERAL_OIL)?;
     let centistokes = |key, example| Ok(1e6 * values.constant(keys.need(key, example)?, KINEMATIC)?);
     let (cool, hot) = (centistokes("viscosity_40", "32 cSt")?, centistokes("viscosity_100", "5.4 cSt")?);
     if !(hot >= 1.0 && cool > hot) {
@@ -138,15 +128,7 @@ fn mineral_oil(values: Values, node: &Node) -> Result<Node> {
 pub(super) fn fluid(values: Values, library: Library, node: &Node) -> Result<Fluid> {
     let mut layers = Vec::new();
     for (definition, built_in) in library.lineage(node)? {
-        let keys = definition.keys(&[
-            "like",
-            "mineral_oil",
-            "density",
-            "specific_heat",
-            "conductivity",
-            "viscosity",
-            "range",
-        ])?;
+        let keys = definition.keys(form::FLUID)?;
         let values = values_for(values, built_in);
         layers.push((definition.clone(), values));
         layers.extend(

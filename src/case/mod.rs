@@ -4,15 +4,20 @@ mod analysis;
 mod body;
 mod build;
 mod channels;
+mod entry;
 mod expansion;
+mod faults;
 pub(crate) mod flash;
+mod form;
 mod laws;
 mod library;
 mod loads;
 mod materials;
+mod mesh_file;
 mod network;
 mod node;
 mod parameters;
+mod schema;
 mod sites;
 mod stage;
 mod values;
@@ -20,14 +25,18 @@ mod yaml;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+pub use entry::Entry;
 pub(crate) use library::built_in_names;
+pub(crate) use mesh_file::KeptMesh;
+use mesh_file::Reading;
 use node::{Content, Node};
+pub(crate) use schema::schema;
 
 use crate::error::{Error, Origin, Result, SourceText};
 use crate::model::{Method, Model};
-use crate::output::{Summary, Timing, Writer};
+use crate::output::{self, Provenance, Summary, Timing, Writer};
 use crate::physics::Registry;
 use crate::warnings::Warnings;
 use crate::{solve, text};
@@ -42,7 +51,10 @@ pub struct Case {
     /// Instead of the case's own.
     method: Option<Method>,
     /// The content of the mesh file, if it is not to be read.
-    mesh: Option<Arc<[u8]>>,
+    mesh: Option<Arc<KeptMesh>>,
+    /// The YAML, and a line for each change since.
+    text: Arc<str>,
+    changes: Vec<String>,
 }
 
 impl Case {
@@ -57,8 +69,10 @@ impl Case {
             return Err(Error::input(format!("{} is a mesh, not a case", file.display()))
                 .help("name the YAML file whose `mesh` refers to it"));
         }
-        let root = yaml::parse(&SourceText::new(file.display(), text::read(&file)?))?;
-        Ok(Self::new(root, file.parent().unwrap_or(Path::new(""))))
+        Self::parse(
+            &SourceText::new(file.display(), text::read(&file)?),
+            file.parent().unwrap_or(Path::new("")),
+        )
     }
 
     /// Takes a case from its text. Paths in it start at `folder`.
@@ -66,18 +80,34 @@ impl Case {
     /// # Errors
     /// If the text is not YAML.
     pub fn from_yaml(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self::new(yaml::parse(&SourceText::new("case.yaml", text))?, folder.as_ref()))
+        Self::parse(&SourceText::new("case.yaml", text), folder.as_ref())
     }
 
-    fn new(root: Node, folder: &Path) -> Self {
+    fn parse(source: &Arc<SourceText>, folder: &Path) -> Result<Self> {
+        Ok(Self { root: yaml::parse(source)?, text: source.text.as_str().into(), ..Self::new(folder) })
+    }
+
+    /// A case with nothing in it, to be filled by [`with`](Self::with). Paths in it start at `folder`.
+    pub fn new(folder: impl AsRef<Path>) -> Self {
         Self {
-            root,
-            folder: folder.into(),
+            root: Node::new(Content::Null, "the case", Origin::default()),
+            folder: folder.as_ref().into(),
+            text: "".into(),
+            changes: Vec::new(),
             overrides: Vec::new(),
             registry: Registry::default(),
             method: None,
             mesh: None,
         }
+    }
+
+    /// Adds or replaces the entry under the keys of `path`, which are those of a case file. Faults show in the run.
+    #[must_use]
+    pub fn with<'k>(mut self, path: impl AsRef<[&'k str]>, entry: impl Into<Entry>) -> Self {
+        let line;
+        (self.root, line) = entry.into().placed(&self.root, path.as_ref());
+        self.changes.push(line);
+        self
     }
 
     /// Replaces a parameter, as `--set` does. `value` is written as in the case, such as `"9000 rpm"`.
@@ -93,6 +123,7 @@ impl Case {
             true => yaml::parse(&SourceText::new("--set", value))?.labelled(name.trim()),
             false => text(value, name.len() + 1..source.text.len()),
         };
+        self.changes.push(format!("--set {}", source.text));
         self.overrides.push((text(name, 0..name.len()), definition));
         Ok(self)
     }
@@ -103,12 +134,14 @@ impl Case {
         Self { registry, ..self }
     }
 
-    pub(crate) fn with_method(self, method: Option<Method>) -> Self {
+    pub(crate) fn with_method(mut self, method: Option<Method>) -> Self {
+        let named = Method::NAMED.iter().filter(|(_, own)| Some(*own) == method);
+        self.changes.extend(named.map(|(name, _)| format!("--method {name}")));
         Self { method, ..self }
     }
 
-    pub(crate) fn with_mesh(self, bytes: Arc<[u8]>) -> Self {
-        Self { mesh: Some(bytes), ..self }
+    pub(crate) fn with_mesh(self, kept: Arc<KeptMesh>) -> Self {
+        Self { mesh: Some(kept), ..self }
     }
 
     /// Where results go unless told otherwise: `results/` beside the case.
@@ -132,9 +165,54 @@ impl Case {
         self.execute(Some(folder.as_ref()), &|_, _| {})
     }
 
-    /// Also returns the time spent on the mesh file.
-    pub(crate) fn model(&self, warnings: &Warnings) -> Result<(Model, Duration)> {
+    /// Reads the mesh file now, for this case and all its copies.
+    pub(crate) fn keeping_mesh(self) -> Result<Self> {
+        let Some(file) = self.root.peek("mesh").and_then(|mesh| mesh.peek("file")) else { return Ok(self) };
+        let bytes =
+            text::read_bytes(&values::path(&self.folder, file)?).map_err(|error| error.at(&file.origin))?;
+        Ok(self.with_mesh(KeptMesh::new(bytes)))
+    }
+
+    pub(crate) fn title(&self) -> &str {
+        self.root.peek("title").and_then(Node::as_text).unwrap_or_default()
+    }
+
+    pub(crate) fn parameter_names(&self) -> Vec<&str> {
+        let entries = self.root.peek("parameters").and_then(|section| section.entries().ok());
+        entries.unwrap_or_default().iter().filter_map(|(name, _)| name.as_text()).collect()
+    }
+
+    /// All that decides the results. Without a `mesh` digest, that of the kept mesh counts.
+    pub(crate) fn provenance(&self, mesh: Option<&str>) -> Provenance {
+        let mesh = mesh.or(self.mesh.as_ref().map(|kept| kept.digest())).unwrap_or_default();
+        let mut tables = Vec::new();
+        [&self.root]
+            .into_iter()
+            .chain(self.overrides.iter().map(|(_, value)| value))
+            .for_each(|node| values::table_files(node, &mut tables));
+        let tables = tables
+            .into_iter()
+            .map(|file| values::path(&self.folder, file).and_then(|path| text::read_bytes(&path)));
+        let tables = tables.map(|bytes| text::sha256(bytes.ok()));
+        let (changes, case) = (self.changes.clone(), self.text.to_string());
+        let own =
+            [env!("CARGO_PKG_VERSION"), &case, mesh].into_iter().chain(changes.iter().map(String::as_str));
+        let inputs = text::sha256(own.map(|part| text::sha256([part])).chain(tables));
+        Provenance { case, changes, mesh: mesh.into(), inputs }
+    }
+
+    pub(crate) fn model(&self, warnings: &Warnings) -> Result<(Model, Reading)> {
         build::model(self, warnings)
+    }
+
+    /// What the case means, as `tribotherm check` prints it. Nothing is solved.
+    ///
+    /// # Errors
+    /// With all the faults that can be found without solving.
+    pub fn check(&self) -> Result<String> {
+        let warnings = Warnings::default();
+        let (model, _) = self.model(&warnings)?;
+        Ok(output::meaning(&model, &solve::preview(&model, &warnings)?, &warnings))
     }
 
     /// `progress` hears the time of each step and that of the end.
@@ -147,15 +225,14 @@ impl Case {
         rayon::scope(|_| {
             let (start, warnings) = (Instant::now(), Warnings::default());
             let (model, reading) = self.model(&warnings)?;
+            let provenance = self.provenance(Some(&reading.digest));
             tracing::info!("checked the case");
             let mut writer = Writer::new(&model, folder, &warnings, progress)?;
             match solve::run(&model, &mut writer, &warnings) {
                 Ok(outcome) => {
-                    let [read, write] = [reading, writer.spent].map(|duration| duration.as_secs_f64());
-                    writer.finish(
-                        &outcome,
-                        Timing { read, solve: start.elapsed().as_secs_f64() - read - write, write },
-                    )
+                    let [read, write] = [reading.spent, writer.spent].map(|duration| duration.as_secs_f64());
+                    let timing = Timing { read, solve: start.elapsed().as_secs_f64() - read - write, write };
+                    writer.finish(&outcome, &provenance, timing)
                 }
                 Err(error) => Err(writer.abandon(error)),
             }

@@ -1,5 +1,6 @@
 //! Reads one stage's nodes and links.
 
+use super::form;
 use super::library::Library;
 use super::loads::Loads;
 use super::materials;
@@ -9,8 +10,6 @@ use crate::error::Result;
 use crate::model::{Geometry, Link, NodeRole, Site, Transfer};
 use crate::physics::{Conductivity, Law, Material, Role};
 use crate::units::{Kind, Value};
-
-pub(super) const NODE_KEYS: &[&str] = &["capacity", "material", "volume", "temperature", "initial"];
 
 pub(super) struct Network<'a> {
     pub loads: &'a Loads<'a>,
@@ -35,7 +34,7 @@ impl Network<'_> {
     }
 
     pub fn node(&mut self, entry: &Node) -> Result<NodeRole> {
-        let (keys, values) = (entry.keys(NODE_KEYS)?, self.loads.laws.values);
+        let (keys, values) = (entry.keys(form::NODE)?, self.loads.laws.values);
         let kind = keys.at_most_one_of(&["capacity", "material", "temperature"])?;
         if keys.get("material").is_none() {
             keys.refuse("volume", "needs a `material`")?;
@@ -88,16 +87,7 @@ impl Network<'_> {
     }
 
     pub fn link(&self, name: &Node, entry: &Node) -> Result<Link> {
-        let keys = entry.keys(&[
-            "between",
-            "conductance",
-            "area",
-            "convection",
-            "radiation",
-            "conduction",
-            "stream",
-            "stage",
-        ])?;
+        let keys = entry.keys(form::LINK)?;
         let (laws, ends) = (&self.loads.laws, self.ends(keys.need("between", "[a, b]")?)?);
         let area = || match keys.get("area") {
             None if ends.iter().any(|end| matches!(end, Site::Groups(_))) => Ok(None),
@@ -119,7 +109,8 @@ impl Network<'_> {
             }
             _ => {
                 if let Some(node) = keys.get("convection") {
-                    let coefficient = node.keys(&["coefficient"])?.need("coefficient", "10 W/(m^2 K)")?;
+                    let coefficient =
+                        node.keys(form::LINK_CONVECTION)?.need("coefficient", "10 W/(m^2 K)")?;
                     transfers.push(Transfer::Convection(
                         laws.coefficient(coefficient, &[Role::Coefficient], &[])?.0,
                         area()?,
@@ -128,7 +119,7 @@ impl Network<'_> {
                 if let Some(node) = keys.get("radiation") {
                     let emissivity = laws
                         .values
-                        .value(node.keys(&["emissivity"])?.need("emissivity", "0.8")?, Kind::FRACTION)?;
+                        .value(node.keys(form::LINK_RADIATION)?.need("emissivity", "0.8")?, Kind::FRACTION)?;
                     transfers.push(Transfer::Radiation(Law::Given(emissivity), area()?));
                 }
             }
@@ -152,7 +143,7 @@ impl Network<'_> {
         node: &Node,
         area: impl Fn() -> Result<Option<f64>>,
     ) -> Result<Transfer> {
-        let keys = node.keys(&["material", "length", "inner_diameter", "outer_diameter"])?;
+        let keys = node.keys(form::CONDUCTION)?;
         let size = |key| self.loads.laws.values.constant(keys.need(key, "40 mm")?, Kind::positive("m"));
         let (name, is_wall) = (
             keys.need("material", "steel")?,

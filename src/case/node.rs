@@ -112,16 +112,24 @@ impl Node {
     }
 
     /// A map with no other keys than `known`.
-    pub fn keys(&self, known: &[&str]) -> Result<Keys<'_>> {
-        let entries = self.entries().map_err(|error| error.help(offer("", "keys", known.iter().copied())))?;
-        for (key, _) in entries {
-            let name = key.text()?;
-            if !known.contains(&name) {
+    pub fn keys(&self, known: &[impl AsRef<str>]) -> Result<Keys<'_>> {
+        let (keys, unknown) = self.keys_leniently(known)?;
+        unknown.map(|()| keys)
+    }
+
+    /// The same for a reader that can go on: any unknown keys come as an error beside the map.
+    pub fn keys_leniently(&self, known: &[impl AsRef<str>]) -> Result<(Keys<'_>, Result<()>)> {
+        let names = || known.iter().map(AsRef::as_ref);
+        let entries = self.entries().map_err(|error| error.help(offer("", "keys", names())))?;
+        let faults = entries.iter().filter_map(|(key, _)| match key.text() {
+            Ok(name) if names().any(|own| own == name) => None,
+            Ok(name) => {
                 let error = key.error(format!("unknown key `{name}` in {}", self.quoted_label()));
-                return Err(error.help(offer(name, "keys here", known.iter().copied())));
+                Some(error.help(offer(name, "keys here", names())))
             }
-        }
-        Ok(Keys { node: self, entries })
+            Err(error) => Some(error),
+        });
+        Ok((Keys { node: self, entries }, faults.reduce(Error::and).map_or(Ok(()), Err)))
     }
 
     fn quoted_label(&self) -> String {

@@ -1,75 +1,73 @@
 //! Reads the physics of one stage, with the parameters that hold in it.
 
 use super::analysis::{self, StagePlan};
+use super::form;
 use super::loads::Loads;
 use super::materials;
 use super::network::Network;
-use super::node::Keys;
+use super::node::{Keys, Node};
 use super::values::Values;
 use crate::error::Result;
-use crate::model::{Channel, Contact, Geometry, Joint, Motion, Stage};
+use crate::model::{Analysis, Channel, Contact, Geometry, Joint, Motion, Stage};
 use crate::physics::Material;
 use crate::units::Kind;
 
-const PART_KEYS: &[&str] = &["material", "spin", "velocity"];
-
+/// Its errors go to `loads.faults`.
 pub(super) fn read(
     case: &Keys,
     plan: &StagePlan,
     geometry: Geometry,
     loads: &Loads,
-    channels: Vec<Channel>,
-) -> Result<Stage> {
+    channels: Option<Vec<Channel>>,
+) -> Stage {
     let values = loads.laws.values;
     let library = loads.laws.materials;
     // A slip in a definition that nothing uses yet is still a slip.
-    library
-        .own()
-        .iter()
-        .try_for_each(|(name, _)| materials::material(values, library, geometry, name).map(drop))?;
-    loads.laws.fluids.own().iter().try_for_each(|(name, _)| loads.laws.fluid(name).map(drop))?;
-    let part_material = |(_, entry): &(_, super::node::Node)| -> Result<Material> {
-        let name = if entry.is_map() { entry.keys(PART_KEYS)?.need("material", "steel")? } else { entry };
+    let faults = loads.faults;
+    faults.sound(library.own().iter().map(|(name, _)| materials::material(values, library, geometry, name)));
+    faults.sound(loads.laws.fluids.own().iter().map(|(name, _)| loads.laws.fluid(name)));
+    let part_material = |(_, entry): &(_, Node)| -> Result<(Material, Option<Motion>)> {
+        let name = if entry.is_map() { entry.keys(form::PART)?.need("material", "steel")? } else { entry };
         let material = materials::material(values, library, geometry, name)?;
         material.conductivity()?;
         plan.transient.map(|_| material.storage()).transpose()?;
         case.get("expansion").map(|_| material.elastic()).transpose()?;
-        Ok(material)
+        let keys = entry.is_map().then(|| entry.keys(form::PART)).transpose()?;
+        let motion = keys.map_or(Ok(None), |keys| motion(values, &keys, geometry, &material))?;
+        Ok((material, motion))
     };
+    let section = |key| faults.keep(case.section(key)).unwrap_or_default().iter();
     let mut network = Network { loads, library, transient: plan.transient.is_some(), materials: Vec::new() };
+    let (materials, motions) = faults.sound(section("parts").map(part_material)).into_iter().unzip();
     let mut stage = Stage {
         name: plan.name.map(String::from),
-        analysis: analysis::analysis(values, plan, loads.sites.mesh.is_quadratic())?,
-        materials: case.section("parts")?.iter().map(part_material).collect::<Result<_>>()?,
-        sources: case
-            .section("sources")?
-            .iter()
-            .map(|(name, entry)| loads.source(name, entry))
-            .collect::<Result<_>>()?,
-        motions: Vec::new(),
+        analysis: faults
+            .keep(analysis::analysis(values, plan, loads.sites.mesh.is_quadratic()))
+            .unwrap_or(Analysis::Steady),
+        materials,
+        motions,
+        sources: faults.sound(section("sources").map(|(name, entry)| loads.source(name, entry))),
         boundaries: Vec::new(),
         contacts: Vec::new(),
-        nodes: case.section("nodes")?.iter().map(|(_, entry)| network.node(entry)).collect::<Result<_>>()?,
-        links: case
-            .section("links")?
-            .iter()
-            .map(|(name, entry)| network.link(name, entry))
-            .collect::<Result<_>>()?,
+        nodes: faults.sound(section("nodes").map(|(_, entry)| network.node(entry))),
+        links: faults.sound(section("links").map(|(name, entry)| network.link(name, entry))),
         node_materials: network.materials,
-        channels,
+        channels: Vec::new(),
     };
-    for ((_, entry), material) in case.section("parts")?.iter().zip(&stage.materials) {
-        stage.motions.push(if entry.is_map() {
-            motion(values, &entry.keys(PART_KEYS)?, geometry, material)?
-        } else {
-            None
-        });
+    // A channel that could not be read passes nothing on to its walls, so their errors would mislead.
+    let on_channel = |entry: &Node| {
+        let to = ["convection", "radiation"].map(|key| entry.peek(key)?.peek("to")?.as_text());
+        section("channels").any(|(name, _)| to.contains(&name.as_text()))
+    };
+    for (name, entry) in section("boundaries").filter(|(_, entry)| channels.is_some() || !on_channel(entry)) {
+        stage.boundaries.extend(faults.keep(loads.boundary(name, entry, &stage.boundaries)));
     }
-    for (name, entry) in case.section("boundaries")? {
-        stage.boundaries.push(loads.boundary(name, entry, &stage.boundaries)?);
+    for (joint, (name, entry)) in section("contacts").enumerate().take(loads.joints.len()) {
+        if faults.keep(add_contact(loads, joint, [name, entry], &mut stage)).is_none() {
+            stage.contacts.push(Contact { active: false, conductance: None, total: false });
+        }
     }
-    add_contacts(case, loads, &mut stage)?;
-    Ok(stage)
+    Stage { channels: channels.unwrap_or_default(), ..stage }
 }
 
 fn motion(values: Values, part: &Keys, geometry: Geometry, material: &Material) -> Result<Option<Motion>> {
@@ -92,7 +90,7 @@ fn motion(values: Values, part: &Keys, geometry: Geometry, material: &Material) 
             _ => Ok(Some(Motion::Velocity(velocity))),
         };
     }
-    let keys = node.keys(&["speed", "axis"])?;
+    let keys = node.keys(form::SPIN)?;
     let speed = values.timed(keys.need("speed", "3000 rpm")?, Kind::any("rad/s"))?;
     match (geometry, keys.read("axis", |node| node.choice(&[("x", 0), ("y", 1), ("z", 2)]))?.unwrap_or(2)) {
         (Geometry::Axisymmetric, _) => {
@@ -103,27 +101,25 @@ fn motion(values: Values, part: &Keys, geometry: Geometry, material: &Material) 
     }
 }
 
-fn add_contacts(case: &Keys, loads: &Loads, stage: &mut Stage) -> Result<()> {
-    for (joint, (name, entry)) in case.section("contacts")?.iter().enumerate() {
-        let (contact, heat) = loads.contact(joint, entry)?;
-        if heat.is_some() && stage.sources.iter().any(|source| Some(source.name.as_str()) == name.as_text()) {
-            return Err(name
-                .error("a contact's heat is reported as a source of its name, and there is one already")
-                .help("rename one of them"));
-        }
-        // Conductances side by side add up, but nothing can pass beside a tie.
-        let sides = &loads.joints[joint].sides;
-        let rivals = |(other, at): &(&Contact, &Joint)| {
-            let tied = other.conductance.is_none() || contact.conductance.is_none();
-            other.active && contact.active && tied && at.sides.iter().all(|side| sides.contains(side))
-        };
-        if let Some((_, twin)) = stage.contacts.iter().zip(loads.joints).find(rivals) {
-            return Err(name
-                .error(format!("`{}` joins these sides too, and one of the two is tied", twin.name))
-                .help("keep one of them"));
-        }
-        stage.sources.extend(heat);
-        stage.contacts.push(contact);
+fn add_contact(loads: &Loads, joint: usize, [name, entry]: [&Node; 2], stage: &mut Stage) -> Result<()> {
+    let (contact, heat) = loads.contact(joint, entry)?;
+    if heat.is_some() && stage.sources.iter().any(|source| Some(source.name.as_str()) == name.as_text()) {
+        return Err(name
+            .error("a contact's heat is reported as a source of its name, and there is one already")
+            .help("rename one of them"));
     }
+    // Conductances side by side add up, but nothing can pass beside a tie.
+    let sides = &loads.joints[joint].sides;
+    let rivals = |(other, at): &(&Contact, &Joint)| {
+        let tied = other.conductance.is_none() || contact.conductance.is_none();
+        other.active && contact.active && tied && at.sides.iter().all(|side| sides.contains(side))
+    };
+    if let Some((_, twin)) = stage.contacts.iter().zip(loads.joints).find(rivals) {
+        return Err(name
+            .error(format!("`{}` joins these sides too, and one of the two is tied", twin.name))
+            .help("keep one of them"));
+    }
+    stage.sources.extend(heat);
+    stage.contacts.push(contact);
     Ok(())
 }

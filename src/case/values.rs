@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use super::form;
 use super::node::{Keys, Node};
 use crate::error::{Origin, Result};
 use crate::text::offer;
-use crate::units::spreadsheet::{self, Column};
+use crate::units::spreadsheet::{Column, MOST_ROWS, Sheet};
 use crate::units::{Between, Kind, Scope, Table, Typed, Value, Variable, parse, parse_unit};
 use crate::vector3::Vector3;
 
@@ -94,14 +95,14 @@ impl Values<'_> {
     pub fn typed(&self, node: &Node, kind: Option<Kind>) -> Result<Typed> {
         match node.as_text() {
             Some(text) => parse(text, self.scope, &node.origin),
-            None if ["fit", "unit", "with"].iter().any(|key| node.peek(key).is_some()) => self.fit(node),
+            None if form::FIT.iter().any(|field| node.peek(field.0).is_some()) => self.fit(node),
             None if node.is_map() => self.table(node, kind),
             None => Err(node.expected("a quantity, an expression, a fit or a table")),
         }
     }
 
     fn fit(&self, node: &Node) -> Result<Typed> {
-        let keys = node.keys(&["fit", "unit", "with"])?;
+        let keys = node.keys(form::FIT)?;
         let unit = |node: &Node| parse_unit(node.text()?, &node.origin);
         let mut scope = self.scope.clone();
         for (name, counted) in keys.section("with")? {
@@ -122,7 +123,7 @@ impl Values<'_> {
     }
 
     fn table(&self, node: &Node, kind: Option<Kind>) -> Result<Typed> {
-        let keys = node.keys(&["of", "table", "file", "column", "between", "repeat", "fit"])?;
+        let keys = node.keys(form::TABLE)?;
         let (variable, argument) = keys.need("of", "t")?.choice(&[
             ("t", (Variable::Time, Kind::any("s"))),
             ("T", (Variable::Temperature, Kind::TEMPERATURE)),
@@ -158,6 +159,9 @@ impl Values<'_> {
 
     fn inline_rows(&self, node: &Node, argument: Kind, wanted: Option<(Kind, &str)>) -> Result<Rows> {
         let mut rows = Rows { numbers: Vec::new(), like: Typed::number(0.0), staged: false };
+        if node.list()?.len() > MOST_ROWS {
+            return Err(node.error(format!("the table has over {MOST_ROWS} rows")).help("thin it out"));
+        }
         for row in node.list()? {
             let Some([at, cell]) = row.as_list() else {
                 return Err(row
@@ -190,7 +194,9 @@ impl Values<'_> {
 
     fn file_rows(&self, keys: &Keys, file: &Node, argument: Kind, kind: Option<Kind>) -> Result<Rows> {
         let wanted = keys.read("column", Node::text)?;
-        let columns = spreadsheet::read(&self.path(file)?, wanted).map_err(|error| error.at(&file.origin))?;
+        let columns = Sheet::read(&path(self.folder, file)?)
+            .and_then(|sheet| sheet.columns(wanted))
+            .map_err(|error| error.at(&file.origin))?;
         let typed = |column: &Column, row: usize| {
             column
                 .unit
@@ -213,12 +219,6 @@ impl Values<'_> {
             rows.check_order(|| columns.row(row))?;
         }
         Ok(rows)
-    }
-
-    /// A path of the case. Either kind of slash works on every system.
-    pub fn path(&self, node: &Node) -> Result<std::path::PathBuf> {
-        let (text, folder) = (node.text()?, self.folder);
-        Ok(if folder.join(text).exists() { folder.join(text) } else { folder.join(text.replace('\\', "/")) })
     }
 
     /// The index of the one of `names` that `node` names.
@@ -252,4 +252,21 @@ impl Rows {
             .error(fault)
             .help("sort the rows so that the first column rises; two rows with one argument make a jump"))
     }
+}
+
+/// A path of the case in `folder`. Either kind of slash works on every system.
+pub(super) fn path(folder: &Path, node: &Node) -> Result<std::path::PathBuf> {
+    let text = node.text()?;
+    Ok(if folder.join(text).exists() { folder.join(text) } else { folder.join(text.replace('\\', "/")) })
+}
+
+/// The `file` of each table within `node`.
+pub(super) fn table_files<'a>(node: &'a Node, files: &mut Vec<&'a Node>) {
+    files.extend(node.peek("of").and(node.peek("file")));
+    let entries = if node.is_map() { node.entries().unwrap_or_default() } else { &[] };
+    entries
+        .iter()
+        .map(|(_, value)| value)
+        .chain(node.as_list().unwrap_or_default())
+        .for_each(|inner| table_files(inner, files));
 }

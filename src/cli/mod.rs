@@ -1,25 +1,33 @@
 //! The command line.
 
 mod analytic;
+mod solving;
 mod terminal;
 
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgGroup, Args, CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
-use crate::case::{Case, built_in_names};
+use crate::case::{built_in_names, schema};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Method;
 use crate::physics::Registry;
 use crate::text::offer;
-use crate::verify;
+use crate::{starter, verify};
 use terminal::Terminal;
 
 #[derive(Parser)]
 #[command(name = "tribotherm", version, about = "A thermal solver for machines that heat themselves")]
-#[command(after_help = "Exit status: 0 done, 2 wrong input, 3 no convergence, 1 anything else.")]
+#[command(after_help = "Examples:
+  tribotherm new spindle --example spindle
+  tribotherm new shaft --mesh shaft.msh
+  tribotherm check spindle
+  tribotherm run spindle
+  tribotherm sweep spindle --vary 'speed=5000 rpm,10000 rpm'
+
+Exit status: 0 done, 2 wrong input, 3 no convergence, 1 anything else.")]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -30,10 +38,26 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Start a case, from a mesh or from an example
+    #[command(
+        after_help = "Examples:\n  tribotherm new shaft --mesh shaft.msh --unit mm\n  tribotherm new spindle --example spindle"
+    )]
+    New(New),
+    /// Find a case's errors and say what it means, without solving
+    #[command(after_help = "Example: tribotherm check spindle --set 'speed=12000 rpm'")]
+    Check(solving::Chosen),
     /// Solve a case and write its results
-    #[command(after_help = "Example: tribotherm run cases/spindle --set 'speed=12000 rpm'")]
-    Run(Run),
+    #[command(after_help = "Example: tribotherm run spindle --set 'speed=12000 rpm'")]
+    Run(solving::Run),
+    /// Solve a case for many values of its parameters
+    #[command(after_help = "Examples:
+  tribotherm sweep spindle --vary 'speed=5000 rpm,10000 rpm' --vary 'preload=400 N,800 N'
+  mpirun -n 4 tribotherm sweep spindle --table runs.csv
+
+The same command resumes a sweep, and keeps the runs that are finished and unchanged.")]
+    Sweep(solving::Sweep),
     /// Describe the plug-ins: keys, units, formula, range and source
+    #[command(after_help = "Example: tribotherm models palmgren")]
     Models {
         /// One model; without it, all
         name: Option<String>,
@@ -46,48 +70,73 @@ enum Command {
     Ball(analytic::Ball),
     /// Run the benchmarks and compare them with their references
     Verify,
+    /// Print the JSON Schema of a case, for editors
+    #[command(after_help = "Example: tribotherm schema > case.schema.json
+and start the case with the line  # yaml-language-server: $schema=case.schema.json")]
+    Schema,
+    /// Print a shell's completions
+    #[command(after_help = "Example: source <(tribotherm completions bash)")]
+    Completions {
+        /// The shell
+        shell: Shell,
+    },
 }
 
 #[derive(Args)]
-struct Run {
-    /// A folder with a case.yaml, or a YAML file
-    case: PathBuf,
-    /// The folder for the results [default: results/ beside the case]
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
-    /// Replace a parameter
-    #[arg(long, value_name = "NAME=VALUE")]
-    set: Vec<String>,
-    /// Finite elements or finite volumes, instead of the case's choice
-    #[arg(long, value_parser = Method::NAMED.map(|(name, _)| name))]
-    method: Option<String>,
-    /// The number of threads [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
-    /// Print only warnings and errors
-    #[arg(short, long)]
-    quiet: bool,
+#[command(group = ArgGroup::new("start").args(["mesh", "example"]).required(true))]
+struct New {
+    /// The folder for the new case
+    dir: PathBuf,
+    /// A gmsh file, which is copied there
+    #[arg(long, value_name = "FILE")]
+    mesh: Option<PathBuf>,
+    /// The unit of the mesh's lengths [default: mm or m, by its size]
+    #[arg(long, requires = "mesh", conflicts_with = "example")]
+    unit: Option<String>,
+    #[arg(long, value_name = "NAME", help = format!("A shipped case: {}", starter::example_names().collect::<Vec<_>>().join(", ")))]
+    example: Option<String>,
+}
+
+/// A reader that has left, such as `head`, is no failure of the run.
+fn print(text: &str) {
+    let _ = std::io::stdout().write_all(text.as_bytes());
+}
+
+fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "tribotherm", &mut script);
+    String::from_utf8_lossy(&script).into()
 }
 
 /// Runs the `tribotherm` command line with the plug-ins of `registry`, and returns its exit status.
 pub fn command_line(registry: Registry) -> ExitCode {
     let arguments = Arguments::parse();
-    let quiet = !matches!(arguments.command, Command::Run(Run { quiet: false, .. }));
+    let quiet = match &arguments.command {
+        Command::Run(run) | Command::Sweep(solving::Sweep { run, .. }) => run.quiet,
+        _ => true,
+    };
     // The warnings of the benchmarks would only break up their table.
     let warns = !matches!(arguments.command, Command::Verify);
     let terminal = Terminal::start(arguments.verbose.saturating_add(warns.into()), quiet);
     let result = match arguments.command {
-        Command::Run(options) => run(&options, registry, &terminal),
+        Command::New(New { dir, mesh: Some(mesh), unit, .. }) => {
+            starter::from_mesh(&dir, &mesh, unit.as_deref())
+        }
+        Command::New(New { dir, example, .. }) => starter::example(&dir, &example.unwrap_or_default()),
+        Command::Check(options) => options.check(registry),
+        Command::Run(options) => options.run(registry, &terminal),
+        Command::Sweep(options) => options.run(registry, &terminal),
+        Command::Schema => Ok(schema(&registry)),
+        Command::Completions { shell } => Ok(completions(shell)),
         Command::Models { name } => models(&registry, name.as_deref()),
         Command::Flash(options) => options.run(),
         Command::Ball(options) => options.run(),
-        Command::Verify => verify::run(&mut |line| drop(std::io::stdout().write_all(line.as_bytes()))),
+        Command::Verify => verify::run(&mut |line| print(line)),
     };
     terminal.finish();
-    // A reader that has left, such as `head`, is no failure of the run.
     match result {
         Ok(text) => {
-            let _ = std::io::stdout().write_all(text.as_bytes());
+            print(&text);
             ExitCode::SUCCESS
         }
         Err(error) => {
@@ -99,27 +148,6 @@ pub fn command_line(registry: Registry) -> ExitCode {
             })
         }
     }
-}
-
-fn run(options: &Run, registry: Registry, terminal: &Terminal) -> Result<String> {
-    let method = Method::NAMED.into_iter().find(|(name, _)| options.method.as_deref() == Some(name));
-    let mut case =
-        Case::load(&options.case)?.with_plugins(registry).with_method(method.map(|(_, method)| method));
-    for assignment in &options.set {
-        let (name, value) = assignment.split_once('=').ok_or_else(|| {
-            Error::input(format!("--set needs NAME=VALUE, but got `{assignment}`"))
-                .help("as in --set 'speed=9000 rpm'")
-        })?;
-        case = case.set(name, value)?;
-    }
-    let folder = options.out.clone().unwrap_or_else(|| case.results_folder());
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(options.threads.map_or(0, usize::from))
-        .stack_size(8 << 20)
-        .build();
-    let pool = pool.map_err(|cause| Error::other(format!("cannot start the threads: {cause}")))?;
-    let summary = pool.install(|| case.execute(Some(&folder), &|time, end| terminal.show_time(time, end)))?;
-    Ok(if options.quiet { String::new() } else { format!("{summary}results: {}\n", folder.display()) })
 }
 
 fn models(registry: &Registry, name: Option<&str>) -> Result<String> {

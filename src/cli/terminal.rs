@@ -57,6 +57,11 @@ impl Terminal {
         self.bar.set_message(format!("{} of {} s", short(time), short(end)));
     }
 
+    pub fn print(&self, line: &str) {
+        // Nobody may be listening any more. One write keeps the lines of several processes apart.
+        let _ = self.bar.suspend(|| std::io::stderr().write_all(format!("{line}\n").as_bytes()));
+    }
+
     pub fn finish(&self) {
         self.bar.finish_and_clear();
     }
@@ -77,7 +82,7 @@ impl<S: Subscriber> Layer<S> for Terminal {
             } else {
                 format!("[{:7.3} s]", self.start.elapsed().as_secs_f64())
             };
-            let _ = self.bar.suspend(|| writeln!(std::io::stderr(), "{prefix} {message}"));
+            self.print(&format!("{prefix} {message}"));
         }
         if level == Level::INFO {
             self.bar.set_message(message);

@@ -44,6 +44,10 @@ pub(crate) struct Flows {
     pub heat: Vec<f64>,
     /// For each account that has one, the mean film coefficient, W/(m² K).
     pub coefficients: Vec<Option<f64>>,
+    /// For each account of a link, the slope of its heat in the first end's temperature, W/K.
+    pub conductances: Vec<f64>,
+    /// For each account, what it brings into the model as a whole.
+    pub entering: Vec<f64>,
     /// Into the model, net.
     pub inflow: f64,
     /// The sum of the magnitudes of what enters and what leaves.
@@ -125,15 +129,20 @@ impl Flows {
         let mut flows = Self {
             heat: vec![0.0; accounts.len()],
             coefficients: vec![None; accounts.len()],
+            conductances: vec![0.0; accounts.len()],
+            entering: vec![0.0; accounts.len()],
             ..Self::default()
         };
         for (Booking { account, crossing }, tally) in entries {
             flows.heat[account] += accounts[account].section.sign_of_leaving() * tally.heat;
+            flows.conductances[account] += tally.slope;
             if tally.area > 0.0 {
                 flows.coefficients[account] = Some(tally.conductance / tally.area);
             }
             if crossing != Crossing::Within {
-                flows.inflow += if crossing == Crossing::In { tally.heat } else { -tally.heat };
+                let entering = if crossing == Crossing::In { tally.heat } else { -tally.heat };
+                flows.entering[account] += entering;
+                flows.inflow += entering;
                 flows.gross += tally.heat.abs();
             }
         }

@@ -152,6 +152,7 @@ impl Term for LinkTerm<'_> {
         Ok(Tally {
             heat: self.area * flux.value,
             conductance: area * flux.coefficient,
+            slope: self.area * flux.slope,
             area,
             ..Tally::default()
         })

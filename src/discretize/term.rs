@@ -40,6 +40,8 @@ pub(crate) struct Tally {
     /// The integral of a film coefficient, W/K, and the area it is taken over.
     pub conductance: f64,
     pub area: f64,
+    /// Of a link: the slope of its heat in the first end's temperature, W/K.
+    pub slope: f64,
     /// A source releases more heat as it warms. Known only where the Jacobian is built.
     pub feeds_back: bool,
 }
@@ -113,6 +115,7 @@ impl Add for Tally {
             heat: self.heat + other.heat,
             conductance: self.conductance + other.conductance,
             area: self.area + other.area,
+            slope: self.slope + other.slope,
             feeds_back: self.feeds_back || other.feeds_back,
         }
     }

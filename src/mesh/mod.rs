@@ -5,6 +5,7 @@ mod element;
 pub(crate) mod gmsh;
 mod mapping;
 pub(crate) mod quadrature;
+mod quality;
 mod raise;
 mod renumber;
 mod search;

@@ -50,6 +50,7 @@ pub(crate) struct Output {
     pub frames: Frames,
     /// Legacy `.vtk` files beside the `.vtu` ones.
     pub legacy: bool,
+    pub report: bool,
 }
 
 /// When fields are written in a transient.

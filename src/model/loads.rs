@@ -1,6 +1,7 @@
 //! The physics of one stage.
 
 use super::{Analysis, Channel, Inlet, Link, NodeRole, Transfer};
+use crate::error::Error;
 use crate::physics::{Law, Material};
 use crate::units::{Dependence, Value};
 
@@ -97,6 +98,19 @@ pub(crate) struct Contact {
 }
 
 impl Stage {
+    /// s
+    pub fn duration(&self) -> f64 {
+        self.analysis.transient().map_or(0.0, |transient| transient.duration)
+    }
+
+    /// Names the stage in an error, if it has a name.
+    pub fn blame(&self, error: Error) -> Error {
+        match &self.name {
+            Some(name) => error.within(format!("in the stage `{name}`")),
+            None => error,
+        }
+    }
+
     pub fn radiates(&self) -> bool {
         let mut transfers = self.links.iter().filter(|link| link.active).flat_map(|link| &link.transfers);
         self.boundaries.iter().any(|boundary| boundary.active && boundary.radiation.is_some())

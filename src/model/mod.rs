@@ -127,17 +127,21 @@ impl Model {
         &self.mesh.groups[self.parts[part].group].name
     }
 
+    pub fn site_name(&self, site: &Site) -> String {
+        let names: Vec<&str> = match site {
+            Site::Groups(groups) => groups.iter().map(|&group| &*self.mesh.groups[group].name).collect(),
+            Site::Nodes(nodes) => nodes.iter().map(|&node| &*self.nodes[node].name).collect(),
+            Site::JointSide { joint, side } => vec![&self.joints[*joint].side_names[*side]],
+        };
+        names.join(", ")
+    }
+
     pub fn part_cells(&self, part: usize) -> &[u32] {
         self.mesh.groups[self.parts[part].group].cells()
     }
 
     /// The time at the end of the last stage, s.
     pub fn duration(&self) -> f64 {
-        self.stages
-            .iter()
-            .filter_map(|stage| stage.analysis.transient())
-            .map(|transient| transient.duration)
-            .sum::<f64>()
-            + 0.0
+        self.stages.iter().map(Stage::duration).sum()
     }
 }

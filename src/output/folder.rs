@@ -1,22 +1,26 @@
-//! The results folder. Nothing in it changes before a run has something to show. Earlier results
-//! then wait in `previous/` until the run succeeds, and a list tells our files from the user's.
+//! The results folder. Earlier results wait in `previous/` until a run succeeds, and a list
+//! tells our files from the user's.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::error::{Error, Result};
+use super::files::{check_folder, failed, set_aside, write_whole};
+use crate::error::Result;
 use crate::warnings::Warnings;
 
 const LIST: &str = ".tribotherm-files";
 const PREVIOUS: &str = "previous";
-pub(super) const SUMMARY: &str = "summary.json";
+pub(crate) const REPORT: &str = "report.html";
+pub(crate) const SUMMARY: &str = "summary.json";
 
 pub(super) struct Folder<'a> {
     pub path: PathBuf,
     warnings: &'a Warnings,
     /// The list of files, open once the folder has been cleared, and the names in it.
     list: Option<(File, std::collections::HashSet<String>)>,
+    /// This run has moved the earlier results to `previous/`.
+    displaced: bool,
 }
 
 /// The files that an earlier run wrote into `folder`. Any path in the list is passed over.
@@ -39,21 +43,20 @@ fn remove_results(folder: &Path) -> io::Result<()> {
 impl<'a> Folder<'a> {
     /// Refuses a path that can never be a folder, before the work of a solve.
     pub fn new(path: &Path, warnings: &'a Warnings) -> Result<Self> {
-        if let Some(file) =
-            path.ancestors().find(|ancestor| ancestor.exists()).filter(|existing| !existing.is_dir())
-        {
-            return Err(Error::input(format!("{} is a file, so it cannot hold results", file.display()))
-                .help("name a folder with --out"));
+        check_folder(path)?;
+        Ok(Self { path: path.into(), warnings, list: None, displaced: false })
+    }
+
+    /// Moves the earlier results away at once, so that they cannot pass for those of a run that is killed.
+    pub fn opened(path: &Path, warnings: &'a Warnings) -> Result<Self> {
+        let mut folder = Self::new(path, warnings)?;
+        if !listed(path).is_empty() {
+            folder.list = Some((folder.clear().map_err(|cause| failed(path, &cause))?, Default::default()));
         }
-        Ok(Self { path: path.into(), warnings, list: None })
+        Ok(folder)
     }
 
-    fn failed(&self, name: &str, cause: &dyn std::fmt::Display) -> Error {
-        Error::other(format!("cannot write {}: {cause}", self.path.join(name).display()))
-            .help("check the space on the disk and your rights, or name another folder with --out")
-    }
-
-    fn clear(&self) -> io::Result<File> {
+    fn clear(&mut self) -> io::Result<File> {
         fs::create_dir_all(&self.path)?;
         let previous = self.path.join(PREVIOUS);
         let names = listed(&self.path);
@@ -62,29 +65,19 @@ impl<'a> Folder<'a> {
         if !names.is_empty() && (complete || listed(&previous).is_empty()) {
             fs::create_dir_all(&previous)?;
             remove_results(&previous)?;
+            self.displaced = true;
             fs::copy(self.path.join(LIST), previous.join(LIST))?;
             // The summary was written last and goes first, so it never stands beside newer fields.
             for name in names.iter().rev() {
                 ignoring_absence(
-                    self.set_aside(&previous.join(name))
+                    set_aside(&previous.join(name), self.warnings)
                         .and_then(|()| fs::rename(self.path.join(name), previous.join(name))),
                 )?;
             }
         }
         remove_results(&self.path)?;
-        self.set_aside(&self.path.join(SUMMARY))?;
+        set_aside(&self.path.join(SUMMARY), self.warnings)?;
         File::create(self.path.join(LIST))
-    }
-
-    /// Renames a file that is in the way and that no run has listed.
-    fn set_aside(&self, path: &Path) -> io::Result<()> {
-        if path.symlink_metadata().is_err() {
-            return Ok(());
-        }
-        let backups = (1..).map(|number| PathBuf::from(format!("{}.{number}.bak", path.display())));
-        let backup = backups.into_iter().find(|backup| !backup.exists()).unwrap_or_default();
-        self.warnings.add(format!("{} was in the way, and is now {}", path.display(), backup.display()));
-        fs::rename(path, backup)
     }
 
     /// Lists `name` before the file exists, so that a killed run leaves nothing unlisted.
@@ -95,8 +88,7 @@ impl<'a> Folder<'a> {
         };
         let mut result = Ok(());
         if names.insert(name.into()) {
-            result = self
-                .set_aside(&self.path.join(name))
+            result = set_aside(&self.path.join(name), self.warnings)
                 .and_then(|()| list.write_all(format!("{name}\n").as_bytes()));
         }
         self.list = Some((list, names));
@@ -109,19 +101,10 @@ impl<'a> Folder<'a> {
         name: &str,
         content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<()> {
-        let draft = self.path.join(format!(".{name}.part"));
-        let written = self.claim(name).and_then(|()| {
-            let mut file = BufWriter::with_capacity(1 << 18, File::create(&draft)?);
-            content(&mut file)?;
-            file.flush()?;
-            drop(file);
-            fs::rename(&draft, self.path.join(name))
-        });
-        written.map_err(|cause| {
-            // The first failure is the one to report.
-            let _ = fs::remove_file(&draft);
-            self.failed(name, &cause)
-        })
+        let (path, draft) = (self.path.join(name), self.path.join(format!(".{name}.part")));
+        self.claim(name)
+            .and_then(|()| write_whole(&path, &draft, content))
+            .map_err(|cause| failed(&path, &cause))
     }
 
     /// Adds whole lines to a file that grows during the run.
@@ -131,24 +114,35 @@ impl<'a> Folder<'a> {
             let length = file.metadata()?.len();
             file.write_all(lines).inspect_err(|_| drop(file.set_len(length)))
         });
-        appended.map_err(|cause| self.failed(name, &cause))
+        appended.map_err(|cause| failed(&self.path.join(name), &cause))
     }
 
     /// After a success, lets go of the earlier results.
     pub fn drop_previous(&self) -> Result<()> {
         let previous = self.path.join(PREVIOUS);
         if previous.join(LIST).exists() {
-            remove_results(&previous).map_err(|cause| self.failed(PREVIOUS, &cause))?;
+            remove_results(&previous).map_err(|cause| failed(&self.path.join(PREVIOUS), &cause))?;
             // It stays if the user keeps files of their own in it.
             let _ = fs::remove_dir(previous);
         }
         Ok(())
     }
 
-    /// After a failure, what the user finds in the folder.
-    pub fn remains(&self) -> Option<String> {
-        self.list.as_ref()?;
+    fn restore(&self) -> io::Result<()> {
         let previous = self.path.join(PREVIOUS);
+        let names = listed(&previous);
+        fs::copy(previous.join(LIST), self.path.join(LIST))?;
+        names
+            .iter()
+            .try_for_each(|name| ignoring_absence(fs::rename(previous.join(name), self.path.join(name))))
+    }
+
+    /// After a failure: brings the earlier results back if nothing new was written, or else says what the folder holds.
+    pub fn abandon(self) -> Option<String> {
+        let (previous, is_untouched) = (self.path.join(PREVIOUS), self.list.as_ref()?.1.is_empty());
+        if is_untouched && (!self.displaced || self.restore().is_ok() && self.drop_previous().is_ok()) {
+            return None;
+        }
         let earlier = previous
             .join(LIST)
             .exists()

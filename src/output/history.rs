@@ -5,7 +5,7 @@ use crate::solve::Row;
 use crate::units::ZERO_CELSIUS;
 
 /// Each column's title and its value in `row`.
-fn columns<'a>(model: &'a Model, row: &'a Row) -> impl Iterator<Item = (Title<'a>, f64)> {
+pub(super) fn columns<'a>(model: &'a Model, row: &'a Row) -> impl Iterator<Item = (Title<'a>, f64)> {
     let celsius = |name, what, kelvin: f64| (Title { name, what, unit: "degC" }, kelvin - ZERO_CELSIUS);
     let probes = model
         .probes
@@ -48,18 +48,24 @@ fn columns<'a>(model: &'a Model, row: &'a Row) -> impl Iterator<Item = (Title<'a
         .chain(heats)
 }
 
-struct Title<'a> {
-    name: &'a str,
-    what: &'a str,
-    unit: &'a str,
+pub(crate) struct Title<'a> {
+    pub name: &'a str,
+    pub what: &'a str,
+    pub unit: &'static str,
+}
+
+/// Text for a cell. A spreadsheet would run one that starts like a formula, and in many countries starts a
+/// new cell at each semicolon.
+pub(crate) fn inert(text: &str) -> String {
+    let guarded = |part: &str| {
+        if part.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{part}") } else { part.into() }
+    };
+    text.split_inclusive([';', '\t', '\n', '\r']).map(guarded).collect()
 }
 
 pub(super) fn header(model: &Model, row: &Row) -> Vec<u8> {
-    let titles = columns(model, row).map(|(Title { name, what, unit }, _)| {
-        // A spreadsheet would run a cell that starts like a formula.
-        let guard = if name.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-        format!("{guard}{name}{what} [{unit}]")
-    });
+    let titles =
+        columns(model, row).map(|(Title { name, what, unit }, _)| inert(&format!("{name}{what} [{unit}]")));
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(titles).expect("memory takes any record");
     writer.into_inner().expect("memory takes any record")

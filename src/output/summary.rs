@@ -29,6 +29,17 @@ pub(crate) struct Timing {
     pub write: f64,
 }
 
+/// What a result was made from.
+#[derive(Debug, Clone)]
+pub(crate) struct Provenance {
+    /// Its YAML, and a line for each change to it.
+    pub case: String,
+    pub changes: Vec<String>,
+    /// SHA-256 of the mesh file, or empty; and of all the inputs and the version.
+    pub mesh: String,
+    pub inputs: String,
+}
+
 /// To 14 digits, which drops the round-off of unit conversions, and without a negative zero.
 pub(super) fn tidy(value: f64) -> f64 {
     format!("{value:.13e}").parse().unwrap_or(value) + 0.0
@@ -93,7 +104,12 @@ fn add_readings(json: &mut Json, model: &Model, outcome: &Outcome) {
 }
 
 impl Summary {
-    pub(super) fn new(model: &Model, outcome: &Outcome, timing: Timing, warnings: Vec<String>) -> Self {
+    pub(super) fn new(
+        model: &Model,
+        outcome: &Outcome,
+        provenance: &Provenance,
+        warnings: Vec<String>,
+    ) -> Self {
         let mut whole = statistics(&outcome.readings.model);
         whole["lowest_degC"] = celsius(outcome.extremes[0]).into();
         whole["highest_degC"] = celsius(outcome.extremes[1]).into();
@@ -131,9 +147,18 @@ impl Summary {
             "expansion_iterations": outcome.effort.expansion_iterations,
             "rejected_steps": outcome.rejected_steps,
         });
-        json["seconds"] = json!({"read": timing.read, "solve": timing.solve, "write": timing.write});
+        json["mesh_sha256"] = Some(provenance.mesh.as_str()).filter(|digest| !digest.is_empty()).into();
+        json["inputs_sha256"] = provenance.inputs.as_str().into();
         json["warnings"] = warnings.clone().into();
         Self { json, table: super::table::render(model, outcome), warnings }
+    }
+
+    pub(super) fn set_timing(&mut self, timing: Timing) {
+        self.json["seconds"] = json!({"read": timing.read, "solve": timing.solve, "write": timing.write});
+    }
+
+    pub(super) fn json(&self) -> &Json {
+        &self.json
     }
 
     /// A number by its path, such as `"probes.nose.temperature_degC"` or

@@ -6,14 +6,24 @@ use crate::solve::Outcome;
 use crate::text::short;
 use crate::units::ZERO_CELSIUS;
 
-/// A name and its cells in each row. A column that is empty throughout is left out, as is a table without rows.
-fn table(titles: &[&str], rows: impl Iterator<Item = (String, Vec<String>)>) -> String {
-    /// The summary has the rest.
+/// Control characters would act on the terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+fn table(titles: &[&str], mut rows: impl Iterator<Item = (String, Vec<String>)>) -> String {
     const MOST_ROWS: usize = 60;
-    let printable = |name: String| name.replace(char::is_control, " ");
+    let text = whole_table(titles, rows.by_ref().take(MOST_ROWS));
+    match rows.count() {
+        0 => text,
+        more => format!("{text}and {more} more in summary.json\n"),
+    }
+}
+
+/// A name and its cells in each row. A column that is empty throughout is left out, as is a table without rows.
+pub(crate) fn whole_table(titles: &[&str], rows: impl Iterator<Item = (String, Vec<String>)>) -> String {
     let rows: Vec<Vec<String>> =
-        rows.map(|(name, cells)| [printable(name)].into_iter().chain(cells).collect()).collect();
-    let (rows, more) = rows.split_at(rows.len().min(MOST_ROWS));
+        rows.map(|(name, cells)| [printable(&name)].into_iter().chain(cells).collect()).collect();
     let header: Vec<String> = titles.iter().map(|&title| title.into()).collect();
     let width = |column: usize| {
         let widest = rows.iter().map(|row| row[column].chars().count()).max().filter(|&widest| widest > 0)?;
@@ -27,16 +37,15 @@ fn table(titles: &[&str], rows: impl Iterator<Item = (String, Vec<String>)>) -> 
         });
         format!("{}\n", cells.collect::<String>().trim_end())
     };
-    let rest =
-        if more.is_empty() { String::new() } else { format!("and {} more in summary.json\n", more.len()) };
+
     if rows.is_empty() {
         String::new()
     } else {
-        format!("\n{}{rest}", [&header].into_iter().chain(rows).map(line).collect::<String>())
+        format!("\n{}", [&header].into_iter().chain(&rows).map(line).collect::<String>())
     }
 }
 
-fn celsius(kelvin: f64) -> String {
+pub(super) fn celsius(kelvin: f64) -> String {
     format!("{:.2}", kelvin - ZERO_CELSIUS)
 }
 
@@ -83,11 +92,8 @@ fn probes(model: &Model, outcome: &Outcome) -> String {
 }
 
 pub(super) fn render(model: &Model, outcome: &Outcome) -> String {
-    let mut text = if model.title.is_empty() {
-        String::new()
-    } else {
-        format!("{}\n", model.title.replace(char::is_control, " "))
-    };
+    let mut text =
+        if model.title.is_empty() { String::new() } else { format!("{}\n", printable(&model.title)) };
     text += &match outcome.steps {
         0 => format!("steady, {} unknowns\n", outcome.unknowns),
         steps => format!("at {} s after {steps} steps, {} unknowns\n", short(outcome.time), outcome.unknowns),

@@ -4,11 +4,12 @@ use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::folder::{Folder, SUMMARY};
+use super::folder::{Folder, REPORT, SUMMARY};
 use super::grid::{Field, Grid};
-use super::summary::{Summary, Timing, tidy};
+use super::report::{self, Contents, Curves};
+use super::summary::{Provenance, Summary, Timing, tidy};
 use super::{history, legacy, vtu};
-use crate::discretize::channel;
+use crate::discretize::{Space, channel};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::solve::{Frame, Outcome, Recorder, Row};
@@ -29,6 +30,9 @@ pub(crate) struct Writer<'a> {
     /// Lines of the history that are not in the file yet, and since when.
     pending: Vec<u8>,
     flushed: Option<Instant>,
+    /// For the report.
+    curves: Curves,
+    picture: (serde_json::Value, String),
     pub spent: Duration,
 }
 
@@ -39,7 +43,7 @@ impl<'a> Writer<'a> {
         warnings: &'a Warnings,
         progress: &'a (dyn Fn(f64, f64) + Sync),
     ) -> Result<Self> {
-        let folder = folder.map(|path| Folder::new(path, warnings)).transpose()?;
+        let folder = folder.map(|path| Folder::opened(path, warnings)).transpose()?;
         Ok(Self {
             model,
             folder,
@@ -49,6 +53,8 @@ impl<'a> Writer<'a> {
             times: Vec::new(),
             pending: Vec::new(),
             flushed: None,
+            curves: Curves::default(),
+            picture: Default::default(),
             spent: Duration::ZERO,
         })
     }
@@ -85,9 +91,30 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    pub fn finish(mut self, outcome: &Outcome, timing: Timing) -> Result<Summary> {
+    pub fn finish(mut self, outcome: &Outcome, provenance: &Provenance, timing: Timing) -> Result<Summary> {
+        self.conclude(outcome, provenance, timing).map_err(|error| self.abandon(error))
+    }
+
+    fn reports(&self) -> bool {
+        self.folder.is_some() && self.model.output.report
+    }
+
+    fn conclude(&mut self, outcome: &Outcome, provenance: &Provenance, timing: Timing) -> Result<Summary> {
+        let (start, model, reports) = (Instant::now(), self.model, self.reports());
         self.flush()?;
-        let summary = Summary::new(self.model, outcome, timing, self.warnings.messages());
+        let mut summary = Summary::new(model, outcome, provenance, self.warnings.messages());
+        if let Some(folder) = self.folder.as_mut().filter(|_| reports) {
+            let contents = Contents {
+                model,
+                outcome,
+                summary: &summary,
+                provenance,
+                curves: &self.curves,
+                picture: &self.picture,
+            };
+            folder.write(REPORT, |out| report::write_run(out, &contents))?;
+        }
+        summary.set_timing(Timing { write: timing.write + start.elapsed().as_secs_f64(), ..timing });
         if let Some(folder) = &mut self.folder {
             folder.write(SUMMARY, |out| out.write_all(summary.to_json().as_bytes()))?;
             folder.drop_previous()?;
@@ -97,7 +124,9 @@ impl<'a> Writer<'a> {
 
     /// Keeps what was solved before `error`, and says where it is.
     pub fn abandon(mut self, error: Error) -> Error {
-        match self.flush().ok().and_then(|()| self.folder?.remains()) {
+        // On a full disk the last rows are lost, but the first failure is the one to report.
+        let _ = self.flush();
+        match self.folder.and_then(Folder::abandon) {
             Some(remains) => error.help(remains),
             None => error,
         }
@@ -115,6 +144,9 @@ impl Recorder for Writer<'_> {
             self.pending = history::header(self.model, row);
         }
         self.pending.extend(history::line(self.model, row).into_bytes());
+        if self.reports() {
+            self.curves.push(history::columns(self.model, row));
+        }
         if self.flushed.is_none_or(|then| then.elapsed() > Duration::from_millis(200)) {
             self.flush()?;
         }
@@ -124,6 +156,17 @@ impl Recorder for Writer<'_> {
 
     fn takes_frames(&self) -> bool {
         self.folder.is_some()
+    }
+
+    fn last_field(&mut self, space: &Space, rise: &[f64]) -> Result<()> {
+        let start = Instant::now();
+        if self.reports() && !self.model.parts.is_empty() {
+            let celsius: Vec<f64> =
+                space.at_nodes(rise)?.iter().map(|rise| space.datum - ZERO_CELSIUS + rise).collect();
+            self.picture = report::picture(self.model, &celsius);
+        }
+        self.spent += start.elapsed();
+        Ok(())
     }
 
     fn frame(&mut self, frame: &Frame) -> Result<()> {

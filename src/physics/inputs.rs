@@ -3,7 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
-use super::{Fluid, FluidState, Material, Plugin};
+use super::{Fluid, FluidState, Key, Material, Plugin, Takes};
 use crate::analytic::contact::Solid;
 use crate::error::Error;
 use crate::text::short;
@@ -22,6 +22,20 @@ pub(crate) enum Argument {
 }
 
 impl Argument {
+    fn at(&self, key: &Key, sample: &Sample) -> Option<Input> {
+        let number = |value: &Value| value.at(sample).map_or(f64::NAN, |dual| dual.value);
+        Some(match (self, &key.takes) {
+            (Self::Quantity(value), Takes::Quantity(kind)) => Input::Quantity(number(value), kind.unit),
+            (Self::Choice(word), _) => Input::Word((*word).into()),
+            (Self::Fluid(fluid), _) => Input::Word(fluid.name.clone()),
+            (Self::Material(material), _) => Input::Word(material.name.clone()),
+            (Self::Point(point), _) => {
+                Input::Word(format!("({}) m", point.each_ref().map(|x| short(number(x))).join(", ")))
+            }
+            _ => return None,
+        })
+    }
+
     pub(super) fn values(&self) -> Vec<&Value> {
         match self {
             Self::Quantity(value) => vec![value],
@@ -49,10 +63,30 @@ impl From<Sample> for Conditions {
     }
 }
 
+/// An argument at one place and time.
+#[derive(Debug, Clone)]
+pub(crate) enum Input {
+    /// With its SI unit.
+    Quantity(f64, &'static str),
+    Word(String),
+}
+
+impl std::fmt::Display for Input {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Quantity(value, "") => f.write_str(&short(*value)),
+            Self::Quantity(value, unit) => write!(f, "{} {unit}", short(*value)),
+            Self::Word(word) => f.write_str(word),
+        }
+    }
+}
+
 /// What a plug-in worked out on its way.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Workings {
     pub model: &'static str,
+    /// The keys that have a value.
+    pub inputs: Vec<(&'static str, Input)>,
     pub numbers: Vec<(&'static str, f64)>,
     /// The topic and the text of each warning.
     pub warnings: Vec<(String, String)>,
@@ -80,8 +114,14 @@ impl<'a> Inputs<'a> {
         conditions: Conditions,
         recording: bool,
     ) -> Self {
-        let workings =
-            recording.then(|| RefCell::new(Workings { model: plugin.name, ..Workings::default() }));
+        let workings = recording.then(|| {
+            let inputs = plugin
+                .keys
+                .iter()
+                .zip(arguments)
+                .filter_map(|(key, own)| Some((key.name, own.at(key, &conditions.sample)?)));
+            RefCell::new(Workings { model: plugin.name, inputs: inputs.collect(), ..Workings::default() })
+        });
         Self {
             plugin,
             arguments,

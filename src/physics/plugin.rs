@@ -161,7 +161,7 @@ impl Key {
         Self { inherits: true, ..self }
     }
 
-    fn form(&self) -> String {
+    pub(crate) fn form(&self) -> String {
         match &self.takes {
             Takes::Quantity(Kind { bound: Bound::Within(low, high), .. }) => format!("{low} to {high}"),
             Takes::Quantity(Kind { unit: "", .. }) => "number".into(),

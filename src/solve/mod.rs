@@ -6,6 +6,7 @@ mod explicit;
 mod limits;
 mod newton;
 mod outcome;
+mod preview;
 mod readings;
 mod run;
 mod scheme;
@@ -14,5 +15,6 @@ mod stops;
 mod transient;
 
 pub(crate) use outcome::Outcome;
+pub(crate) use preview::{Preview, preview};
 pub(crate) use readings::Statistics;
 pub(crate) use run::{Frame, Recorder, Row, run};

@@ -46,6 +46,8 @@ pub(crate) struct Frame<'a> {
 pub(crate) trait Recorder {
     fn row(&mut self, row: &Row) -> Result<()>;
     fn takes_frames(&self) -> bool;
+    /// The field at the end of a run that has succeeded.
+    fn last_field(&mut self, space: &Space, rise: &[f64]) -> Result<()>;
     fn frame(&mut self, frame: &Frame) -> Result<()>;
 }
 
@@ -67,7 +69,7 @@ struct Run<'a> {
 }
 
 /// What the models worked out, each with its account.
-type AccountWorkings = Vec<(usize, Workings)>;
+pub(crate) type AccountWorkings = Vec<(usize, Workings)>;
 
 pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warnings) -> Result<Outcome> {
     let space = Space::new(model)?;
@@ -93,7 +95,7 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
     };
     for stage in &model.stages {
         run.growth = model.expansion.as_ref().map(|expansion| Growth::new(&space, stage, expansion));
-        let end = run.time + stage.analysis.transient().map_or(0.0, |transient| transient.duration);
+        let end = run.time + stage.duration();
         let solved = inflow::check(model, stage, run.time, end)
             .and_then(|()| System::new(&space, stage))
             .and_then(|system| {
@@ -106,14 +108,12 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
                     None => run.steady(&system),
                 }
             });
-        solved.map_err(|error| match &stage.name {
-            Some(name) => error.within(format!("in the stage `{name}`")),
-            None => error,
-        })?;
+        solved.map_err(|error| stage.blame(error))?;
         run.effort.expansion_iterations += run.growth.as_ref().map_or(0, Growth::linear_iterations);
     }
     let state = State { time: run.time, datum: space.datum, rise: &run.rise, cautious: false };
     let stresses = run.growth.as_mut().map_or(Ok(Vec::new()), |growth| growth.probe_stresses(&state))?;
+    run.recorder.last_field(&space, &run.rise)?;
     let (readings, flows, workings) = run.last.take().expect("every stage records a state");
     let statistics = |extent: &crate::discretize::Extent| {
         (!extent.unknowns.is_empty()).then(|| Statistics::of(extent, space.datum, &run.rise))
@@ -138,7 +138,7 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
 }
 
 /// Warns of contacts and channels that miss most of what they were meant to meet.
-fn warn_of_layout(space: &Space, paired: &[[f64; 2]], warnings: &Warnings) {
+pub(super) fn warn_of_layout(space: &Space, paired: &[[f64; 2]], warnings: &Warnings) {
     let model = space.model;
     for (joint, [a, b]) in model.joints.iter().zip(paired).filter(|(_, [a, b])| a.max(*b) < 0.9) {
         let ([a, b], [first, second]) = ([a, b].map(|share| (100.0 * share).round()), &joint.side_names);
@@ -160,6 +160,16 @@ fn warn_of_layout(space: &Space, paired: &[[f64; 2]], warnings: &Warnings) {
                 100.0 * share
             ),
         });
+    }
+}
+
+pub(super) fn warn_of_workings(accounts: &[Account], workings: &AccountWorkings, warnings: &Warnings) {
+    for (account, worked) in workings {
+        let Account { section, name } = &accounts[*account];
+        for (topic, text) in &worked.warnings {
+            let entry = format!("{}.{name} ({})", section.key(), worked.model);
+            warnings.add_once(&format!("{entry} {topic}"), format!("{entry}: {text}"));
+        }
     }
 }
 
@@ -286,13 +296,7 @@ _ => format!("the source `{name}` is smaller than the cells: all its power is de
 });
         }
         let workings = system.workings(&system.state(load_time, &self.rise));
-        for (account, worked) in &workings {
-            let Account { section, name } = &system.accounts[*account];
-            for (topic, text) in &worked.warnings {
-                let entry = format!("{}.{name} ({})", section.key(), worked.model);
-                self.warnings.add_once(&format!("{entry} {topic}"), format!("{entry}: {text}"));
-            }
-        }
+        warn_of_workings(&system.accounts, &workings, self.warnings);
         self.recorder.row(&Row {
             time: self.time,
             readings: &readings,

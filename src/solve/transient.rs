@@ -15,6 +15,11 @@ const MOST_FAILURES: usize = 2000;
 
 const MOST_FORCED: usize = 50;
 
+/// How far from a jump loads are read in a stage that lasts until `end`, so that each side sees its own.
+pub(super) fn nudge(end: f64) -> f64 {
+    0.2 * RESOLUTION * end
+}
+
 /// An accepted step.
 pub(super) struct Accepted {
     pub time: f64,
@@ -60,9 +65,8 @@ impl<'a> Clock<'a> {
         }
     }
 
-    /// How far from a jump loads are read, so that each side sees its own.
     pub fn nudge(&self) -> f64 {
-        0.2 * RESOLUTION * self.end
+        nudge(self.end)
     }
 
     /// The end of the next step, which is `stop` if it can be.

@@ -6,9 +6,7 @@ mod benchmarks;
 mod grid;
 mod orders;
 
-use std::sync::Arc;
-
-use crate::case::Case;
+use crate::case::{Case, KeptMesh};
 use crate::error::{Error, Result};
 use crate::model::Method;
 use crate::output::Summary;
@@ -51,7 +49,7 @@ fn solve(mesh: &[u8], keys: &str, yaml: &str, method: Method) -> Result<Summary>
     let indents = yaml.lines().skip(1).map(|line| line.len() - line.trim_start().len());
     let text = yaml.replace(&format!("\n{}", " ".repeat(indents.min().unwrap_or(0))), "\n");
     let case = Case::from_yaml(&format!("mesh: {{file: generated, {keys}}}\n{text}"), "")?;
-    let summary = case.with_mesh(Arc::from(mesh)).with_method(Some(method)).solve()?;
+    let summary = case.with_mesh(KeptMesh::new(mesh.to_vec())).with_method(Some(method)).solve()?;
     match summary.number("balance.error") {
         Some(error) if error <= 1e-6 => Ok(summary),
         error => Err(Error::other(format!("the heat balance is open by {error:?}"))),

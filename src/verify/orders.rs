@@ -76,8 +76,7 @@ pub(super) fn in_space() -> Result<Vec<Row>> {
         ("unstructured tetrahedra", SOLID, tetrahedra),
     ];
     let cells = |mesh: &[u8]| -> Result<f64> {
-        let mesh =
-            crate::mesh::gmsh::read(mesh.to_vec(), "generated".as_ref())?.into_mesh(Default::default())?;
+        let mesh = crate::mesh::gmsh::read(mesh, "generated".as_ref())?.into_mesh(Default::default())?;
         Ok((mesh.kinds.len() as f64).powf(1.0 / mesh.dimension as f64))
     };
     let mut rows = Vec::new();

@@ -18,6 +18,14 @@ pub fn program(folder: &Path, arguments: &[&str]) -> Output {
     Command::new(env!("CARGO_BIN_EXE_tribotherm")).args(arguments).current_dir(folder).output().unwrap()
 }
 
+/// The lines of a table, with one space between words.
+pub fn words(printed: &[u8]) -> Vec<String> {
+    String::from_utf8_lossy(printed)
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
+        .collect()
+}
+
 /// A folder with `mesh.msh`, and the line of a case that names it.
 pub struct Bench {
     folder: TempDir,

@@ -2,7 +2,6 @@
 
 mod acceptance;
 mod assemblies;
-
 mod channels;
 mod elements;
 mod examples;
@@ -13,10 +12,13 @@ mod grid;
 mod harness;
 mod library;
 mod methods;
+mod mishaps;
 mod multigrid;
 mod networks;
 mod nonlinear;
 mod refusals;
 mod results;
+mod starting;
 mod stepping;
+mod sweeps;
 mod tables;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::harness::Bench;
+use crate::harness::{Bench, words};
 
 fn warm_up(output: &str) -> String {
     format!(
@@ -36,11 +36,7 @@ fn frame_times(bench: &Bench) -> Vec<f64> {
 fn the_terminal_gets_the_table_and_quiet_gets_nothing() {
     let bench = Bench::bar();
     let output = bench.run(&warm_up(""), &["--set", "loss=8 W"]);
-    let rows: Vec<String> = String::from_utf8(output.stdout)
-        .unwrap()
-        .lines()
-        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" "))
-        .collect();
+    let rows = words(&output.stdout);
     for row in ["body 22.00 22.00 22.00", "body 8 80"] {
         assert!(rows.iter().any(|line| line == row), "no `{row}` in {rows:#?}");
     }
@@ -62,7 +58,7 @@ fn frames_have_their_physical_times() {
     ] {
         assert!(bench.run(&warm_up(output), &[]).status.success());
         assert_eq!(frame_times(&bench), times);
-        assert_eq!(files(&bench, "results").len(), times.len() + 3);
+        assert_eq!(files(&bench, "results").len(), times.len() + 4);
     }
 }
 
@@ -89,7 +85,7 @@ fn a_rerun_leaves_no_stale_frames_and_keeps_the_users_files() {
     std::fs::create_dir(bench.path().join("results")).unwrap();
     ["results/field_0099.vtu", "results/history.csv"].iter().for_each(|name| bench.write(name, "mine"));
     bench.run(&warm_up("legacy_vtk: true"), &[]);
-    bench.run(&warm_up("fields: false"), &[]);
+    bench.run(&warm_up("fields: false, report: false"), &[]);
     let expected = ["field_0099.vtu", "history.csv", "history.csv.1.bak", "summary.json"];
     assert_eq!(files(&bench, "results"), expected.map(String::from).into());
     assert_eq!(bench.read("results/history.csv.1.bak"), "mine");

@@ -6,6 +6,7 @@ mod cursor;
 mod v2;
 mod v4;
 
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
@@ -15,20 +16,28 @@ use cursor::Cursor;
 use crate::error::{Error, Result};
 use crate::text;
 
+/// Meshes shrink by a factor of 3 to 15.
+const MOST_UNPACKED: usize = 200;
 const SAVE_AS: &str = "save the mesh from gmsh as MSH 4.1 or 2.2 (gmsh -3 -format msh41)";
 
 /// Reads a file as it stands; `MeshFile::into_mesh` checks and orders it.
-pub(crate) fn read(mut bytes: Vec<u8>, path: &Path) -> Result<MeshFile> {
+pub(crate) fn read(bytes: &[u8], path: &Path) -> Result<MeshFile> {
+    let mut bytes = Cow::Borrowed(bytes);
     if bytes.starts_with(&[0x1f, 0x8b]) {
-        let mut plain = Vec::new();
-        flate2::read::MultiGzDecoder::new(&bytes[..]).read_to_end(&mut plain).map_err(|cause| {
+        let (mut plain, most) = (Vec::new(), (1 << 20) + MOST_UNPACKED * bytes.len());
+        let failed = |cause: &dyn std::fmt::Display| {
             Error::input(format!("cannot unpack {}: {cause}", path.display()))
-                .help("copy or compress the file again")
-        })?;
-        bytes = plain;
+        };
+        let unpacked =
+            flate2::read::MultiGzDecoder::new(&bytes[..]).take(most as u64).read_to_end(&mut plain);
+        if unpacked.map_err(|cause| failed(&cause).help("copy or compress the file again"))? == most {
+            return Err(failed(&format!("it grows to over {MOST_UNPACKED} times its size"))
+                .help("if it is a mesh, unpack it yourself"));
+        }
+        bytes = plain.into();
     }
     if encoding_rs::Encoding::for_bom(&bytes).is_some() || bytes.iter().take(2).any(|&b| b == 0) {
-        bytes = text::decode(&bytes).into_bytes();
+        bytes = text::decode(&bytes).into_bytes().into();
     }
     parse(&bytes, path)
 }

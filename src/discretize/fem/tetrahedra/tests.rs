@@ -9,7 +9,7 @@ use crate::mesh::{LengthUnit, Mesh, gmsh};
 
 fn assembly() -> Mesh {
     let path = Path::new("tests/meshes/assembly_fused.msh.gz");
-    gmsh::read(std::fs::read(path).unwrap(), path).unwrap().into_mesh(LengthUnit::default()).unwrap()
+    gmsh::read(&std::fs::read(path).unwrap(), path).unwrap().into_mesh(LengthUnit::default()).unwrap()
 }
 
 fn assert_close(found: &[f64], expected: &[f64]) {

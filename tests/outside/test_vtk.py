@@ -1,18 +1,15 @@
-#!/usr/bin/env python3
-"""Has VTK itself read the results for every kind of cell: read_with_vtk.py BINARY"""
+"""Has VTK itself read the results for every kind of cell."""
 
 import json
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
-MESHES = Path(__file__).resolve().parent / "meshes"
+MESHES = Path(__file__).resolve().parents[1] / "meshes"
 TIMES = [0.0, 0.25, 1.5]
 SLOPE = np.array([1.0, 0.5, 3.0])  # K/mm
 CELL_TYPES = {
@@ -77,12 +74,13 @@ def check_frame(path, time, name):
         assert grid.GetFieldData().GetArray("TimeValue").GetValue(0) == time
 
 
-def check_mesh(binary, name, folder):
+@pytest.mark.parametrize("name", CELL_TYPES)
+def test_vtk_reads_every_kind_of_cell(name, tribotherm, tmp_path):
     solid = name.startswith("block")
     keys = {"geometry": "" if solid else ", geometry: planar", "caps": ", bottom, top" if solid else ""}
-    (folder / "case.yaml").write_text(CASE.format(mesh=MESHES / f"{name}.msh.gz", **keys))
-    subprocess.run([binary, "run", folder, "--quiet"], check=True)
-    results = folder / "results"
+    (tmp_path / "case.yaml").write_text(CASE.format(mesh=MESHES / f"{name}.msh.gz", **keys))
+    tribotherm("run", ".")
+    results = tmp_path / "results"
     listed = ElementTree.parse(results / "field.pvd").iter("DataSet")
     frames = [(entry.get("file"), float(entry.get("timestep"))) for entry in listed]
     series = json.loads((results / "field.vtk.series").read_text())["files"]
@@ -90,14 +88,3 @@ def check_mesh(binary, name, folder):
     assert [time for _, time in frames] == 2 * TIMES, frames
     for file, time in frames:
         check_frame(results / file, time, name)
-
-
-def main():
-    for name in CELL_TYPES:
-        with tempfile.TemporaryDirectory() as folder:
-            check_mesh(sys.argv[1], name, Path(folder))
-        print(f"VTK {vtk.vtkVersion.GetVTKVersion()} reads {name}")
-
-
-if __name__ == "__main__":
-    main()

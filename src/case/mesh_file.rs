@@ -1,0 +1,61 @@
+//! Where a case's mesh comes from.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+use crate::error::Result;
+use crate::mesh::{LengthUnit, Mesh, gmsh};
+use crate::text;
+
+/// The content of a mesh file, which copies of a case share so that it is read and checked once.
+#[derive(Debug)]
+pub(crate) struct KeptMesh {
+    bytes: Vec<u8>,
+    digest: OnceLock<String>,
+    last: Mutex<Option<Mesh>>,
+}
+
+/// What is known of a mesh file once it is read.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Reading {
+    pub spent: Duration,
+    /// SHA-256; empty without a mesh.
+    pub digest: String,
+}
+
+impl KeptMesh {
+    pub fn new(bytes: Vec<u8>) -> Arc<Self> {
+        Arc::new(Self { bytes, digest: OnceLock::new(), last: Mutex::default() })
+    }
+
+    pub fn digest(&self) -> &str {
+        self.digest.get_or_init(|| text::sha256([&self.bytes]))
+    }
+
+    fn last(&self) -> std::sync::MutexGuard<'_, Option<Mesh>> {
+        self.last.lock().expect("no holder of the lock panics")
+    }
+}
+
+/// `kept` stands in for the file.
+pub(super) fn read(path: &Path, unit: LengthUnit, kept: Option<&Arc<KeptMesh>>) -> Result<(Mesh, Reading)> {
+    let start = Instant::now();
+    let source = kept.cloned().map_or_else(|| text::read_bytes(path).map(KeptMesh::new), Ok)?;
+    let known = source.last().as_ref().filter(|mesh| mesh.unit.metres == unit.metres).cloned();
+    if let Some(mesh) = known {
+        return Ok((
+            Mesh { unit, ..mesh },
+            Reading { spent: start.elapsed(), digest: source.digest().into() },
+        ));
+    }
+    let (file, digest) = rayon::join(|| gmsh::read(&source.bytes, path), || source.digest().into());
+    drop(source);
+    let reading = Reading { spent: start.elapsed(), digest };
+    let mesh = file?.into_mesh(unit)?;
+    tracing::info!("read {} nodes and {} cells", mesh.points.len(), mesh.kinds.len());
+    if let Some(kept) = kept {
+        *kept.last() = Some(mesh.clone());
+    }
+    Ok((mesh, reading))
+}

@@ -1,0 +1,122 @@
+//! The commands that take a case: `run`, `check` and `sweep`.
+
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args};
+
+use super::terminal::Terminal;
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::model::Method;
+use crate::physics::Registry;
+use crate::sweep::{self, Listener, Plan};
+
+#[derive(Args)]
+pub(super) struct Chosen {
+    /// A folder with a case.yaml, or a YAML file
+    case: PathBuf,
+    /// Replace a parameter
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<String>,
+    /// Finite elements or finite volumes, instead of the case's choice
+    #[arg(long, value_parser = Method::NAMED.map(|(name, _)| name))]
+    method: Option<String>,
+    /// The number of threads [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    chosen: Chosen,
+    /// The folder for the results [default: results/ beside the case]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("runs").args(["vary", "table"]).required(true).multiple(true))]
+pub(super) struct Sweep {
+    /// A parameter and its values, divided by commas; all combinations are run
+    #[arg(long, value_name = "NAME=VALUES")]
+    vary: Vec<String>,
+    /// A CSV file with a run in each row, under a header such as `speed [rpm],load [N]`
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
+    #[command(flatten)]
+    pub run: Run,
+}
+
+impl Chosen {
+    /// Calls `work` on the chosen number of threads.
+    fn with_case<T: Send>(
+        &self,
+        registry: Registry,
+        work: impl FnOnce(Case) -> Result<T> + Send,
+    ) -> Result<T> {
+        let method = Method::NAMED.into_iter().find(|(name, _)| self.method.as_deref() == Some(name));
+        let mut case =
+            Case::load(&self.case)?.with_plugins(registry).with_method(method.map(|(_, method)| method));
+        for assignment in &self.set {
+            let (name, value) = assignment.split_once('=').ok_or_else(|| {
+                Error::input(format!("--set needs NAME=VALUE, but got `{assignment}`"))
+                    .help("as in --set 'speed=9000 rpm'")
+            })?;
+            case = case.set(name, value)?;
+        }
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, usize::from))
+            .stack_size(8 << 20)
+            .build();
+        pool.map_err(|cause| Error::other(format!("cannot start the threads: {cause}")))?
+            .install(|| work(case))
+    }
+
+    pub fn check(&self, registry: Registry) -> Result<String> {
+        self.with_case(registry, |case| case.check())
+    }
+}
+
+impl Run {
+    fn folder(&self, case: &Case) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| case.results_folder())
+    }
+
+    pub fn run(&self, registry: Registry, terminal: &Terminal) -> Result<String> {
+        self.chosen.with_case(registry, |case| {
+            let folder = self.folder(&case);
+            let summary = case.execute(Some(&folder), &|time, end| terminal.show_time(time, end))?;
+            Ok(if self.quiet { String::new() } else { format!("{summary}results: {}\n", folder.display()) })
+        })
+    }
+}
+
+impl Sweep {
+    pub fn run(&self, registry: Registry, terminal: &Terminal) -> Result<String> {
+        let quiet = self.run.quiet;
+        let (text, failure) = self.run.chosen.with_case(registry, |case| {
+            let (plan, folder) = (
+                Plan::new(self.table.as_deref(), &self.vary, &case.parameter_names())?,
+                self.run.folder(&case),
+            );
+            let line = |line: &str| {
+                if !quiet {
+                    terminal.print(line)
+                }
+            };
+            sweep::sweep(
+                case,
+                &plan,
+                &folder,
+                &Listener { step: &|time, end| terminal.show_time(time, end), line: &line },
+            )
+        })?;
+        terminal.finish();
+        super::print(if quiet { "" } else { &text });
+        failure.map_or(Ok(String::new()), Err)
+    }
+}

@@ -1,0 +1,70 @@
+//! The inner loops for `benches/kernels.rs`, and the parsers for `tests/fuzz`. This is no part of the public API.
+
+use crate::discretize::{Evaluation, Space, System};
+use crate::error::{Origin, SourceText};
+use crate::linalg::{LinearSolver, LocalSolver, vector};
+use crate::mesh::gmsh;
+use crate::units::spreadsheet::Sheet;
+use crate::units::{self, Kind, Sample, Scope};
+use crate::warnings::Warnings;
+use crate::{Case, Result, text};
+
+/// Calls `visit` with each kernel's name, the number of unknowns, and the kernel. `case` is steady and linear.
+pub fn for_each_kernel(
+    case: &Case,
+    visit: &mut dyn FnMut(&str, usize, &mut (dyn FnMut() + Send)),
+) -> Result<()> {
+    let (model, _) = case.model(&Warnings::default())?;
+    let space = Space::new(&model)?;
+    let (system, size) = (System::new(&space, &model.stages[0])?, space.size);
+    visit("pattern and measures", size, &mut || drop(Space::new(&model)));
+    visit("assembly", size, &mut || drop(System::new(&space, &model.stages[0])));
+    let (rise, mut evaluation) = (space.initial()?, Evaluation::default());
+    let state = system.state(0.0, &rise);
+    system.evaluate(&state, &mut evaluation)?;
+    visit("product", size, &mut || drop(system.evaluate(&state, &mut evaluation)));
+    let jacobian = system.jacobian(&state, 0.0, None)?;
+    let operator = jacobian.operator(system.fixed(), true);
+    let solve = |solver: &mut LocalSolver, share: f64| {
+        let (mut right, mut step) = (evaluation.outflow.clone(), vector::zeros(size));
+        let target = share * vector::norm1(&right);
+        solver.operator_changed();
+        solver.solve(&operator, &mut right, &mut step, target).expect("the case converges");
+    };
+    let fresh = || LocalSolver::new(model.solver.linear, space.structure());
+    visit("set-up and one digit", size, &mut || solve(&mut fresh(), 0.1));
+    let mut solver = fresh();
+    visit("six digits", size, &mut || solve(&mut solver, 1e-6));
+    Ok(())
+}
+
+/// Reads and checks the content of a mesh file, and says whether it is sound.
+pub fn is_mesh(bytes: &[u8]) -> bool {
+    shown(gmsh::read(bytes, "fuzz.msh".as_ref()).and_then(|file| file.into_mesh(Default::default())))
+        .is_some()
+}
+
+/// An expression's value and its slope at one point, if it has any.
+pub fn value(text: &str) -> Option<[f64; 2]> {
+    let origin = Origin::new(&SourceText::new("fuzz", text), 0..text.len());
+    let typed = shown(units::parse(text, &Scope::new(), &origin))?;
+    let value = ["", "W", "K", "m"]
+        .into_iter()
+        .find_map(|unit| shown(Kind::any(unit).check(typed.clone(), "fuzz", &origin)))?;
+    let sample = Sample { time: 2.0, position: [0.1, 0.2, 0.3], temperature: 300.0 };
+    value.bounds(&sample, [[0.0; 3], [1.0; 3]]);
+    shown(value.at(&sample)).map(|dual| [dual.value, dual.slope])
+}
+
+/// The numbers of a table of two columns, if `bytes` hold one. They are read as a sweep's runs too.
+pub fn table(bytes: &[u8]) -> Option<Vec<f64>> {
+    let sheet = || Sheet::new("fuzz.csv".as_ref(), text::with_plain_lines(bytes));
+    shown(sheet().and_then(|sheet| sheet.settings(&["time", "power"])));
+    shown(sheet().and_then(|sheet| sheet.columns(None)))
+        .map(|columns| [columns.argument.numbers, columns.value.numbers].concat())
+}
+
+/// An error is rendered too, as the command line would.
+fn shown<T>(result: Result<T>) -> Option<T> {
+    result.map_err(|error| error.to_string()).ok()
+}

@@ -1,0 +1,146 @@
+//! A first case for a mesh.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use tracing::subscriber::NoSubscriber;
+
+use crate::case::{Case, KeptMesh, built_in_names};
+use crate::error::{Error, Result};
+use crate::mesh::{Face, Group, LengthUnit, Members, Mesh, gmsh};
+use crate::text::{self, short};
+use crate::vector3::{bounding_box, sub};
+
+const MATERIAL: &str = "structural_steel";
+
+/// A name as YAML reads it back, whatever it holds.
+fn quoted(name: &str) -> String {
+    let plain =
+        name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c)) && !["null", ""].contains(&name);
+    if plain { name.into() } else { serde_json::Value::from(name).to_string() }
+}
+
+/// Groups that give each cell one material: the smallest ones if they do, else the largest.
+fn parts(mesh: &Mesh) -> Result<Vec<&Group>> {
+    let mut groups: Vec<&Group> = mesh.groups.iter().filter(|group| !group.cells().is_empty()).collect();
+    groups.sort_by_key(|group| group.cells().len());
+    for _ in 0..2 {
+        let (mut taken, mut chosen) = (vec![false; mesh.kinds.len()], groups.clone());
+        chosen.retain(|group| {
+            let free = group.cells().iter().all(|&cell| !taken[cell as usize]);
+            group.cells().iter().for_each(|&cell| taken[cell as usize] |= free);
+            free
+        });
+        if !taken.contains(&false) {
+            chosen.sort_by_key(|group| group.number);
+            return Ok(chosen);
+        }
+        groups.reverse();
+    }
+    Err(Error::input("the mesh's physical groups do not give each cell just one part")
+        .help("in gmsh, put every volume or 2D region into exactly one group, and save without Mesh.SaveAll"))
+}
+
+fn boundaries(mesh: &Mesh) -> String {
+    let is_outside = |group: &&Group| {
+        !group.faces().is_empty()
+            && group.faces().iter().all(|face| mesh.exterior.binary_search(face).is_ok())
+    };
+    let (mut text, mut cooled) = (String::new(), HashSet::<&Face>::new());
+    for group in mesh.groups.iter().filter(|group| group.cells().is_empty()) {
+        let name = quoted(&group.given_name);
+        text += &match &group.members {
+            Members::Unusable(why) => format!("  # {name} {why}\n"),
+            _ if !is_outside(&group) => format!("  # {name} lies inside the mesh\n"),
+            _ if group.faces().iter().any(|face| cooled.contains(face)) => {
+                format!("  # {name} shares faces with a surface above\n")
+            }
+            _ => {
+                cooled.extend(group.faces());
+                format!("  {name}: {{convection: {{coefficient: 10 W/(m^2 K), to: room}}}}\n")
+            }
+        };
+    }
+    text
+}
+
+fn case_text(mesh: &Mesh, file: &str, unit: &str, size: &str, steady: bool) -> Result<String> {
+    let parts = parts(mesh)?;
+    let listed: String = parts
+        .iter()
+        .map(|group| format!("  {}: {MATERIAL} # {} cells\n", quoted(&group.given_name), group.cells().len()))
+        .collect();
+    let others = mesh
+        .groups
+        .iter()
+        .filter(|group| !group.cells().is_empty() && !parts.iter().any(|part| part.name == group.name));
+    let others: String = others
+        .map(|group| {
+            format!("  # {} overlaps these; it can still take a source\n", quoted(&group.given_name))
+        })
+        .collect();
+    let geometry = if mesh.dimension == 2 {
+        "  geometry: planar # or axisymmetric, with x as the radius and y as the axis\n  thickness: 10 mm # of a planar mesh only\n"
+    } else {
+        ""
+    };
+    let analysis = if steady {
+        "analysis: steady # or {transient: {duration: 10 min}}"
+    } else {
+        "# Not every body has a cooled surface yet, so there is no steady state.\nanalysis: {transient: {duration: 1 min}}"
+    };
+    let materials: String =
+        built_in_names()[0].chunks(5).map(|names| format!("#   {}\n", names.join(", "))).collect();
+    let corner: Vec<String> =
+        mesh.points[0][..mesh.dimension].iter().map(|x| format!("{} {unit}", short(*x))).collect();
+    Ok(include_str!("case.template.yaml")
+        .lines()
+        .map(|line| match line.trim() {
+            "MESH" => format!(
+                "  file: {}\n  unit: {unit} # so it measures {size} {unit}: is that right?\n{geometry}",
+                quoted(file)
+            ),
+            "MATERIALS" => materials.clone(),
+            "PARTS" => format!("{listed}{others}"),
+            "SOURCE" => format!("  heater: {{at: {}, power: loss}}\n", quoted(&parts[0].given_name)),
+            "BOUNDARIES" => boundaries(mesh),
+            "ANALYSIS" => format!("{analysis}\n"),
+            "PROBE" => format!("# probes: {{tip: [{}]}}\n", corner.join(", ")),
+            _ => format!("{line}\n"),
+        })
+        .collect())
+}
+
+/// Without a `unit` it is guessed from the size. Returns what to tell the user.
+pub(crate) fn from_mesh(folder: &Path, path: &Path, unit: Option<&str>) -> Result<String> {
+    let bytes = text::read_bytes(path)?;
+    let mesh = gmsh::read(&bytes, path)?.into_mesh(LengthUnit::default())?;
+    let [low, high] = bounding_box(&mesh.points);
+    let extents = &sub(high, low)[..mesh.dimension];
+    let size = extents.iter().map(|&extent| short(extent)).collect::<Vec<_>>().join(" by ");
+    // Few machines are over 5 m or under 5 mm.
+    let chosen = unit.unwrap_or(if extents.iter().any(|&extent| extent > 5.0) { "mm" } else { "m" });
+    let file = path.file_name().unwrap_or_default().to_string_lossy();
+    let kept = KeptMesh::new(bytes.clone());
+    let checked = |steady| {
+        let text = case_text(&mesh, &file, chosen, &size, steady)?;
+        // Its warnings belong to the user's own `check`.
+        let case = Case::from_yaml(&text, folder)?.with_mesh(kept.clone());
+        tracing::subscriber::with_default(NoSubscriber::default(), || case.check()).map(|_| text)
+    };
+    let text = checked(true).or_else(|_| checked(false))?;
+    let is_there = std::fs::read(folder.join(&*file)).is_ok_and(|own| own == bytes);
+    super::create(folder, &[("case.yaml", text.as_bytes()), (&file, &bytes)][..2 - usize::from(is_there)])?;
+    let guess = match unit {
+        Some(_) => String::new(),
+        None => format!(
+            "the mesh is taken to be in {chosen}, so it measures {size} {chosen}; if not, change `unit`\n"
+        ),
+    };
+    let case = folder.join("case.yaml");
+    Ok(format!(
+        "wrote {}, with stand-ins for the materials and the loads\n{guess}{}",
+        case.display(),
+        super::next_steps(folder)
+    ))
+}

@@ -1,0 +1,133 @@
+//! The runs of a sweep: from lists of values, or from the rows of a table.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::text::{self, offer};
+use crate::units::spreadsheet::Sheet;
+
+const MOST_RUNS: usize = 100_000;
+
+pub(crate) struct Plan {
+    pub names: Vec<String>,
+    /// For each run, the value of each name, written as in a case.
+    pub runs: Vec<Vec<String>>,
+}
+
+/// Divides at the commas outside brackets.
+fn values(list: &str) -> Result<Vec<String>> {
+    let mut depth = 0;
+    let divides = |c: char| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        c == ',' && depth == 0
+    };
+    let pieces: Vec<&str> = list.split(divides).collect();
+    let is_whole = |piece: &str| piece.trim().parse::<i64>().is_ok();
+    for pair in pieces.windows(2).filter(|pair| is_whole(pair[0]) && pair[0] == pair[0].trim_end()) {
+        // A bare whole number, and then digits with a unit or a leading zero: `1,5 mm`, or `0,05`.
+        let has_unit = pair[1].trim().parse::<f64>().is_err() && !pair[1].contains(['.', '/', '*']);
+        let is_fraction = is_whole(pair[1])
+            && (pair[1].starts_with('0') && pair[1].len() > 1
+                || pieces.len() == 2 && pair[0].trim() == "0" && pair[1] != "1");
+        let follows_unit = pair[1].split_once(' ').is_some_and(|(number, _)| is_whole(number));
+        if pair[1].starts_with(|c: char| c.is_ascii_digit()) && (has_unit || is_fraction || follows_unit) {
+            return Err(Error::input(format!(
+                "`{},{}` could be one number with a decimal comma, or two values",
+                pair[0].trim(),
+                pair[1]
+            ))
+            .help("write a decimal point; or give each value its unit, and a space after the comma"));
+        }
+    }
+    let values: Vec<String> = pieces.iter().map(|piece| piece.trim().into()).collect();
+    match values.iter().enumerate().find(|(k, value)| value.is_empty() || values[..*k].contains(value)) {
+        Some((_, value)) if value.is_empty() => {
+            Err(Error::input("a value is empty").help("remove the spare comma"))
+        }
+        Some((_, value)) => Err(Error::input(format!("`{value}` is given twice"))
+            .help("remove one; a number needs a decimal point, not a comma")),
+        None => Ok(values),
+    }
+}
+
+impl Plan {
+    /// Every combination of the table's rows and the lists' values; the last list changes fastest.
+    /// `known` are the case's parameters.
+    pub fn new(table: Option<&Path>, lists: &[String], known: &[&str]) -> Result<Self> {
+        let (names, runs) =
+            table.map_or(Ok((Vec::new(), vec![Vec::new()])), |path| Sheet::read(path)?.settings(known))?;
+        let mut plan = Self { names, runs };
+        plan.check_size(1)?;
+        for list in lists {
+            let (name, list) = list.split_once('=').ok_or_else(|| {
+                Error::input(format!("--vary needs NAME=VALUES, but got `{list}`"))
+                    .help("as in --vary 'speed=5000 rpm,10000 rpm'")
+            })?;
+            let name = name.trim();
+            if !known.contains(&name) {
+                return Err(Error::input(format!("--vary: unknown parameter `{name}`")).help(offer(
+                    name,
+                    "case's parameters",
+                    known.iter().copied(),
+                )));
+            } else if plan.names.iter().any(|own| own == name) {
+                return Err(Error::input(format!("`{name}` is varied twice"))
+                    .help("give all its values in one place"));
+            }
+            let values = values(list).map_err(|error| error.within(format!("--vary {name}")))?;
+            plan.check_size(values.len())?;
+            plan.names.push(name.into());
+            plan.runs = plan
+                .runs
+                .iter()
+                .flat_map(|run| values.iter().map(|value| [&run[..], std::slice::from_ref(value)].concat()))
+                .collect();
+        }
+        Ok(plan)
+    }
+
+    fn check_size(&self, factor: usize) -> Result<()> {
+        match self.runs.len() * factor {
+            ..=MOST_RUNS => Ok(()),
+            count => Err(Error::input(format!("this makes {count} runs or more; the limit is {MOST_RUNS}"))
+                .help("vary fewer values")),
+        }
+    }
+
+    /// It follows from the run's values alone, so a run is found again when the lists change.
+    pub fn folder(&self, run: usize) -> String {
+        let mut pairs: Vec<String> =
+            self.names.iter().zip(&self.runs[run]).map(|(name, value)| format!("{name}={value}\n")).collect();
+        pairs.sort_unstable();
+        let words = pairs
+            .iter()
+            .flat_map(|pair| pair.split(|c: char| !c.is_ascii_alphanumeric() && c != '.'))
+            .filter(|word| !word.is_empty());
+        let readable: String = words.collect::<Vec<_>>().join("_").chars().take(60).collect();
+        format!("run_{}_{}", readable.replace("..", "."), &text::sha256(&pairs)[..10])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::values;
+
+    #[test]
+    fn a_decimal_comma_is_never_taken_for_two_values() {
+        for doubtful in
+            ["1,5 mm", "1 mm,2,5 mm", "0,5", "0,05,0,1", "0,3,0,4", "1,5mm", "2,5 W/(m K)", "1 W,"]
+        {
+            assert!(values(doubtful).is_err(), "{doubtful}");
+        }
+        for (list, count) in [
+            ("1,2,3", 3),
+            ("0,1", 2),
+            ("0, 5 mm", 2),
+            ("1 mm,5 mm", 2),
+            ("max(1, 2),0.5", 2),
+            ("air,water", 2),
+        ] {
+            assert_eq!(values(list).unwrap().len(), count, "{list}");
+        }
+    }
+}

@@ -1,0 +1,103 @@
+"""The reports in headless Chromium."""
+
+import hashlib
+import json
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+NAME = "</script><img src=x onerror=alert(1)>&amp;"
+# The bar is 100 by 20 by 10 mm and ends at 20 + 100 K; the oil follows its hot end.
+CASE = """
+title: {name}
+parameters: {{loss: 10 W, medium: air}}
+mesh: {{file: bar.msh, unit: mm}}
+materials: {{steel: {{conductivity: 50, density: 8000, specific_heat: 500}}}}
+parts: {{bar: steel}}
+sources: {{{name}: {{at: left, power: loss}}}}
+boundaries: {{right: {{temperature: 20 degC}}}}
+nodes: {{{name}: {{}}}}
+links: {{film: {{between: [left, {name}], convection: {{coefficient: {{rotating_surface: {{speed: 900 rpm, diameter: 50 mm}}}}}}}}}}
+limits: {{left: 70 degC}}
+initial: 20 degC
+analysis: [{{transient: {{duration: 600 s}}}}, steady]
+"""
+
+
+@pytest.fixture
+def page():
+    """A page that has raised no error and asked for nothing but its own file."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page, faults = browser.new_page(viewport={"width": 1100, "height": 1000}, offline=True), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("dialog", lambda dialog: faults.append(dialog))
+        page.on("request", lambda request: request.url.endswith(".html") or faults.append(request.url))
+        yield page
+        browser.close()
+    assert not faults
+
+
+@pytest.fixture(autouse=True)
+def bar(repository, tmp_path):
+    shutil.copy(repository / "tests/acceptance/meshes/basic_bar.msh", tmp_path / "bar.msh")
+    (tmp_path / "case.yaml").write_text(CASE.format(name=json.dumps(NAME)))
+
+
+def pixels(page):
+    page.evaluate("new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn)))")
+    return page.evaluate("document.getElementById('view').toDataURL()")
+
+
+def point_at_middle(page):
+    box = page.locator("#view").bounding_box()
+    middle = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(middle[0] + 1, middle[1])
+    page.mouse.move(*middle)
+    return middle
+
+
+def test_the_field_can_be_read_cut_and_turned(page, tribotherm, tmp_path):
+    tribotherm("run", ".")
+    page.goto((tmp_path / "results/report.html").as_uri())
+    assert "min 20" in page.text_content("#colour-bar") and "max 120" in page.text_content("#colour-bar")
+    views = {pixels(page)}
+    # The first cut goes through the centre, where the bar is at 70 °C; so does one across it.
+    for cut in "across z", "across x":
+        page.select_option("#cut", cut)
+        views.add(pixels(page))
+        x, y = point_at_middle(page)
+        assert float(page.text_content("#reading").split()[0]) == pytest.approx(70, abs=0.3)
+    page.locator("#position").fill("0.7")
+    views.add(pixels(page))
+    page.mouse.down()
+    page.mouse.move(x + 80, y + 30)
+    page.mouse.up()
+    assert len(views | {pixels(page)}) == 4
+
+
+def test_all_sections_are_there_and_names_stay_text(page, tribotherm, tmp_path):
+    tribotherm("run", ".")
+    page.goto((tmp_path / "results/report.html").as_uri())
+    assert page.title() == page.text_content("h1") == NAME and page.locator("img").count() == 0
+    assert page.locator("#histories .limit").count() == 1 and page.locator("#network .box").count() == 2
+    expected = {
+        "#histories": [NAME, "limit left"],
+        "#heat": ["Comes from: 10 W", "Goes to: 10 W", NAME],
+        "#network": [NAME, "120.0 °C"],
+        "#models": ["rotating_surface", "94.248 rad/s"],
+        "#source": [hashlib.sha256((tmp_path / "bar.msh").read_bytes()).hexdigest(), "limits: {left: 70 degC}"],
+    }
+    for section, texts in expected.items():
+        assert all(text in page.text_content(section) for text in texts), section
+
+
+def test_a_sweep_has_a_curve_for_each_other_value(page, tribotherm, tmp_path):
+    tribotherm("sweep", ".", "--vary", "loss=5 W,10 W,1 kg", "--vary", "medium=air,water", status=2)
+    page.goto((tmp_path / "results/sweep.html").as_uri())
+    first = page.locator("#plots .chart").first
+    assert first.locator("polyline").count() == 2 and first.locator("circle").count() == 4
+    assert page.locator("#warnings li").count() == 2
+    page.locator("#runs a").last.click()
+    assert "--set medium=water" in page.text_content("#source")

@@ -1,0 +1,29 @@
+"""The tutorial's files and commands, as they stand on its page."""
+
+import json
+import re
+import subprocess
+from math import cosh, pi, sinh, sqrt
+
+import pytest
+
+
+def test_the_tutorial(repository, tmp_path):
+    page, printed = (repository / "docs/tutorial.md").read_text(), ""
+    for lead, language, block in re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", page, re.DOTALL):
+        if language == "sh" and not block.startswith("paraview"):
+            printed += subprocess.run(["bash", "-ec", block], cwd=tmp_path, stdout=subprocess.PIPE, text=True, check=True).stdout
+        elif language == "text":
+            assert all(line.split() in [own.split() for own in printed.splitlines()] for line in block.splitlines()), printed
+        elif language != "sh":
+            (tmp_path / re.findall(r"`([\w/]+\.\w+)`", lead)[-1]).write_text(block)
+
+    # The page's hand calculation: beyond the seat the shaft is a fin.
+    summary = json.loads((tmp_path / "shaft/results/summary.json").read_text())
+    film, diameter, length = summary["boundaries"]["overhang"]["coefficient_W_m2K"], 0.04, 0.16
+    decay = sqrt(4 * film / (45 * diameter))
+    tip = film / (decay * 45)
+    shape = cosh(decay * length) + tip * sinh(decay * length)
+    root = -summary["boundaries"]["overhang"]["heat_W"] / (45 * pi / 4 * diameter**2 * decay)
+    rise = root / ((sinh(decay * length) + tip * cosh(decay * length)) / shape) / shape
+    assert summary["probes"]["nose"]["temperature_degC"] - 20 == pytest.approx(rise, rel=0.04)

@@ -1,0 +1,99 @@
+//! `new`, `check`, and cases that are built in code.
+
+use tribotherm::{Case, Entry};
+
+use crate::grid::Grid;
+use crate::harness::{Bench, program, repository, words};
+
+#[test]
+fn a_new_case_lists_the_groups_and_runs_at_once() {
+    let odd = |[x, ..]: [f64; 3]| if x < 50.0 { "a: b # c" } else { "null" };
+    let meshes = [
+        (Bench::of(&[Grid::even(&[(100.0, 4), (10.0, 1), (10.0, 1)]).parts(odd)], ""), "\"a: b # c\":"),
+        (Bench::stored("sheet_complete", ""), "geometry: planar"),
+        // Its sleeve has no surface that is cooled for certain, and nothing joins the parts.
+        (Bench::stored("assembly_apart", ""), "sleeve:"),
+    ];
+    for (bench, expected) in meshes {
+        for arguments in [&["new", "first", "--mesh", "mesh.msh"][..], &["run", "first"]] {
+            let output = program(bench.path(), arguments);
+            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        }
+        let text = bench.read("first/case.yaml");
+        assert!(text.contains(expected) && text.contains("unit: mm"), "{text}");
+        assert_eq!(program(bench.path(), &["new", "first", "--example", "gearbox"]).status.code(), Some(2));
+        assert_eq!(bench.read("first/case.yaml"), text);
+    }
+}
+
+#[test]
+fn every_example_is_whole_outside_the_checkout() {
+    let bench = Bench::empty();
+    for folder in std::fs::read_dir(repository("cases")).unwrap().map(|entry| entry.unwrap().path()) {
+        let name = folder.file_name().unwrap().to_str().unwrap();
+        if folder.join("case.yaml").exists() {
+            assert!(program(bench.path(), &["new", name, "--example", name]).status.success(), "{name}");
+            let output = program(bench.path(), &["check", name]);
+            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        }
+    }
+}
+
+#[test]
+fn check_gives_sizes_watts_coefficients_and_what_is_insulated() {
+    let bench = Bench::bar();
+    let yaml = "sources: {body: {power_density: 1 MW/m^3}, left: {flux: 2 W/cm^2}}
+        boundaries: {right: {convection: {coefficient: 0.01 W/(cm^2 K), to: 68 degF}}}
+        nodes: {oil: {}}
+        links: {splash: {between: [top, oil], convection: {coefficient: 300}}}";
+    bench.write("case.yaml", bench.text(yaml));
+    let rows = words(&program(bench.path(), &["check", "."]).stdout);
+    for start in [
+        "size: 0.1 by 0.01 by 0.01 m",
+        "quality (1 is a regular cell): mean 1.00",
+        "body 1e-5 steel 50 8000 500",
+        "body 10",
+        "left 2",
+        "all sources 12",
+        "right 100 20.00 °C",
+        "splash top oil 0.3 300",
+    ] {
+        assert!(rows.iter().any(|row| row.starts_with(start)), "no `{start}` in {rows:#?}");
+    }
+    let insulated = rows.iter().skip_while(|row| !row.starts_with("insulated")).skip(1);
+    assert!(insulated.eq(["front 0.001", "back 0.001", "bottom 0.001"]), "{rows:#?}");
+    assert!(!bench.path().join("results").exists());
+}
+
+#[test]
+fn all_errors_come_together_and_each_once() {
+    let yaml = "sorces: {}
+        sources: {body: {power: 3 m}, lefft: {power: 1 W}}
+        channels: {water: {fluid: watr, flow: 1 L/min, inlet: 20 degC, path: [[0, 0, 0], [1 mm, 0, 0]]}}
+        boundaries: {right: {temperature: 20}, top: {convection: {coefficient: 5, to: water}}}
+        probes: {far: [1 m, 0, 0]}
+        analysis: [steady, steady]";
+    Bench::bar()
+        .refuses(yaml, &["`sorces`", "`power`", "`lefft`", "`watr`", "`temperature`", "`far`", "\n6 errors"]);
+}
+
+#[test]
+fn code_changes_a_case_and_its_faults_show_their_entry() {
+    let bench = Bench::bar();
+    let case = Case::from_yaml(&bench.text("sources: {left: {power: 1 W}}"), bench.path()).unwrap();
+    let case = case.with(["boundaries", "right"], Entry::map([("temperature", "0 degC")]));
+    let case = case
+        .with(["materials", "steel", "conductivity"], 100.0)
+        .with(["probes", "middle"], ["50 mm", "0", "0"]);
+    assert!((case.solve().unwrap().number("probes.middle.temperature_degC").unwrap() - 5.0).abs() < 1e-9);
+    let error = case.with(["sources", "left", "power"], "1 kg").check().unwrap_err().to_string();
+    assert!(error.contains("sources.left.power: \"1 kg\""), "{error}");
+}
+
+#[test]
+fn shells_get_completions() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        let script = String::from_utf8(program(&repository(""), &["completions", shell]).stdout).unwrap();
+        assert!(script.contains("sweep") && script.contains("vary"), "{shell}");
+    }
+}
