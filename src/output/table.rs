@@ -82,7 +82,7 @@ fn probes(model: &Model, outcome: &Outcome) -> String {
                 .displacements
                 .get(index)
                 .filter(|_| axis < model.mesh.dimension)
-                .map(|metres| format!("{:.2}", 1e6 * metres[axis]))
+                .map(|metres| format!("{:.2}", (1e8 * metres[axis]).round() / 100.0 + 0.0))
         };
         let stress = outcome.stresses.get(index).map(|stress| format!("{:.1}", 1e-6 * stress.von_mises()));
         let cells = [Some(celsius(outcome.readings.probes[index])), moved(0), moved(1), moved(2), stress];

@@ -36,7 +36,7 @@ function plots() {
 
 const count = (status) => runs.filter((run) => run.status === status).length;
 heading(data.title || "Sweep", `${runs.length} runs: ${count("done")} done, ${count("failed")} failed, ${count("open")} still open`);
-const remarks = runs.filter((run) => run.message).map((run) => html("li", {}, `${run.folder}: ${run.message}`));
+const remarks = runs.flatMap(({ status, message }, k) => (message ? [html("li", {}, `Run ${k + 1} (${status}): ${message}`)] : []));
 if (remarks.length) section("warnings", "Failures and warnings", html("ul", { class: "warnings scroll" }, remarks));
 if (outputs.length) plots();
 const columns = [...inputs, ...outputs.slice(0, 60)];
