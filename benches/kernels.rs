@@ -34,7 +34,7 @@ fn kernels(criterion: &mut Criterion) {
     std::fs::write(folder.path().join("cube.msh"), mesh).unwrap();
     let (case, mut group) =
         (Case::from_yaml(CUBE, folder.path()).unwrap(), criterion.benchmark_group("cube"));
-    tribotherm::internals::for_each_kernel(&case, &mut |name, unknowns, kernel| {
+    tribotherm::internals::for_each_kernel(&case, |name, unknowns, kernel| {
         group.sample_size(10).throughput(Throughput::Elements(unknowns as u64));
         group.bench_function(name, |bencher| bencher.iter(|| rayon::scope(|_| kernel())));
     })

@@ -12,7 +12,7 @@ use crate::{Case, Result, text};
 /// Calls `visit` with each kernel's name, the number of unknowns, and the kernel. `case` is steady and linear.
 pub fn for_each_kernel(
     case: &Case,
-    visit: &mut dyn FnMut(&str, usize, &mut (dyn FnMut() + Send)),
+    mut visit: impl FnMut(&str, usize, &mut (dyn FnMut() + Send)),
 ) -> Result<()> {
     let (model, _) = case.model(&Warnings::default())?;
     let space = Space::new(&model)?;

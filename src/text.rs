@@ -9,18 +9,21 @@ use crate::error::{Error, Result};
 
 const LARGEST_TEXT: u64 = 500_000_000;
 
-/// Decodes UTF-8, UTF-16 (with or without a byte-order mark) or Windows-1252.
-pub(crate) fn decode(bytes: &[u8]) -> String {
+/// UTF-8, UTF-16 (with or without a byte-order mark) or Windows-1252.
+fn encoding(bytes: &[u8]) -> &'static Encoding {
     let zeros = |parity: usize| bytes.iter().take(400).skip(parity).step_by(2).filter(|&&b| b == 0).count();
     let mostly = bytes.len().min(400) / 4;
-    let encoding = match Encoding::for_bom(bytes) {
+    match Encoding::for_bom(bytes) {
         Some((encoding, _)) => encoding,
         None if zeros(1) > mostly => UTF_16LE,
         None if zeros(0) > mostly => UTF_16BE,
         None if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         None => WINDOWS_1252,
-    };
-    encoding.decode(bytes).0.into_owned()
+    }
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    encoding(bytes).decode(bytes).0.into_owned()
 }
 
 /// The bytes of an input file.
@@ -53,7 +56,16 @@ pub(crate) fn read(path: &Path) -> Result<String> {
         );
         return Err(Error::input(message).help("check that this is the file you mean"));
     }
-    Ok(with_plain_lines(&read_bytes(path)?))
+    let bytes = read_bytes(path)?;
+    // Western words seldom have three such letters in a row; Cyrillic and Asian ones do.
+    if encoding(&bytes) == WINDOWS_1252 && bytes.windows(3).any(|run| run.iter().all(|byte| !byte.is_ascii()))
+    {
+        tracing::warn!(
+            "{} is read as Windows-1252; if its names come out garbled, save it as UTF-8",
+            path.display()
+        );
+    }
+    Ok(with_plain_lines(&bytes))
 }
 
 pub(crate) fn with_plain_lines(bytes: &[u8]) -> String {

@@ -29,8 +29,7 @@ def main():
         out.write(b"$MeshFormat\n4.1 1 8\n" + struct.pack("<i", 1) + b"\n$EndMeshFormat\n")
         out.write(b'$PhysicalNames\n2\n2 2 "bottom"\n3 3 "cube"\n$EndPhysicalNames\n$Entities\n')
         out.write(struct.pack("<4Q", 0, 0, 1, 1))
-        for dimension in (2, 3):
-            out.write(struct.pack("<i6dQiQ", 1, 0, 0, 0, 1, 1, dimension - 2, 1, dimension, 0))
+        out.writelines(struct.pack("<i6dQiQ", 1, 0, 0, 0, 1, 1, dimension - 2, 1, dimension, 0) for dimension in (2, 3))
         out.write(b"\n$EndEntities\n$Nodes\n" + struct.pack("<4Q3iQ", 1, count, 1, count, 3, 1, 0, count))
         out.write(np.arange(1, count + 1, dtype="<u8").tobytes() + points.astype("<f8").tobytes())
         out.write(b"\n$EndNodes\n$Elements\n" + struct.pack("<4Q", 2, total, 1, total))

@@ -78,10 +78,10 @@ fn geometry(values: Values, keys: &Keys, mesh: &Mesh) -> Result<Geometry> {
 pub(super) fn parts(mesh: &Mesh, section: &Node) -> Result<(Vec<Part>, Vec<u32>)> {
     const NONE: u32 = u32::MAX;
     let (mut parts, mut part_of) = (Vec::<Part>::new(), vec![NONE; mesh.kinds.len()]);
-    let (faults, sites) = (Faults::default(), Sites { mesh, nodes: &HashMap::new() });
-    let groups = faults
-        .sound(section.entries()?.iter().map(|(name, _)| Ok((name, sites.group(name, Wanted::Cells)?))));
-    faults.verdict()?;
+    let sites = Sites { mesh, nodes: &HashMap::new() };
+    let groups = Faults::gather(
+        section.entries()?.iter().map(|(name, _)| Ok((name, sites.group(name, Wanted::Cells)?))),
+    )?;
     for (name, group) in groups {
         for &cell in mesh.groups[group].cells() {
             let earlier = std::mem::replace(&mut part_of[cell as usize], parts.len() as u32);
@@ -115,8 +115,8 @@ pub(super) fn parts(mesh: &Mesh, section: &Node) -> Result<(Vec<Part>, Vec<u32>)
 
 /// Cuts the mesh open where a contact lies between two parts that share nodes.
 pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) -> Result<Vec<Joint>> {
-    let (faults, mut cuts) = (Faults::default(), Vec::new());
-    let joints = faults.sound(entries.iter().map(|(name, entry)| {
+    let mut cuts = Vec::new();
+    let joints = Faults::gather(entries.iter().map(|(name, entry)| {
         let keys = entry.keys(form::CONTACT)?;
         let between = keys.need("between", "[a, b]")?;
         let Some([a, b]) = between.as_list() else {
@@ -172,8 +172,7 @@ pub(super) fn joints(values: Values, mesh: &mut Mesh, entries: &[(Node, Node)]) 
             reach,
             origin: between.origin.clone(),
         })
-    }));
-    faults.verdict()?;
+    }))?;
     if !cuts.is_empty() {
         mesh.split(&cuts);
     }

@@ -8,6 +8,13 @@ use crate::error::{Error, Result};
 pub(super) struct Faults(RefCell<Option<Error>>);
 
 impl Faults {
+    /// All the entries, or all their errors.
+    pub fn gather<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+        let faults = Self::default();
+        let sound = faults.sound(results);
+        faults.verdict().map(|()| sound)
+    }
+
     pub fn keep<T>(&self, result: Result<T>) -> Option<T> {
         result.map_err(|error| self.0.replace(Some(self.and(error)))).ok()
     }

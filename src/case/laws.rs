@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::faults::Faults;
 use super::form;
 use super::library::Library;
 use super::materials;
@@ -78,7 +79,7 @@ impl<'a> Laws<'a> {
                 (None, None, None) => Ok(Argument::Absent),
             }
         });
-        Law::model(plugin.clone(), arguments.collect::<Result<_>>()?, inputs.origin.clone())
+        Law::model(plugin.clone(), Faults::gather(arguments)?, inputs.origin.clone())
     }
 
     /// A value in the unit of the first of `roles`, or `{MODEL: {...}}` of any of them.

@@ -1,5 +1,6 @@
 //! Reads solids and fluids.
 
+use super::faults::Faults;
 use super::form;
 use super::library::Library;
 use super::node::Node;
@@ -27,7 +28,7 @@ pub(super) fn material(
     geometry: Geometry,
     name: &Node,
 ) -> Result<Material> {
-    let lineage = library.lineage(name)?;
+    let (lineage, faults) = (library.lineage(name)?, Faults::default());
     let origin = if lineage[0].1 { &name.origin } else { &lineage[0].0.origin };
     let mut material = Material {
         name: name.as_text().unwrap_or(&name.label).into(),
@@ -36,29 +37,34 @@ pub(super) fn material(
     };
     for (definition, built_in) in lineage.into_iter().rev() {
         let values = values_for(values, built_in);
-        let keys = definition.keys(form::MATERIAL)?;
+        let (keys, unknown) = definition.keys_leniently(form::MATERIAL)?;
+        faults.keep(unknown);
         let read = |key, kind, earlier: Option<Value>| {
-            Ok(keys.read(key, |node| values.value(node, kind))?.or(earlier))
+            faults.keep(keys.read(key, |node| values.value(node, kind))).flatten().or(earlier)
         };
         material = Material {
-            conductivity: keys
-                .read("conductivity", |node| conductivity(values, geometry, node))?
+            conductivity: faults
+                .keep(keys.read("conductivity", |node| conductivity(values, geometry, node)))
+                .flatten()
                 .or(material.conductivity),
-            density: read("density", DENSITY, material.density)?,
-            specific_heat: read("specific_heat", SPECIFIC_HEAT, material.specific_heat)?,
-            latent_heat: keys.read("latent_heat", |node| latent_heat(values, node))?.or(material.latent_heat),
-            youngs_modulus: read("youngs_modulus", Kind::positive("Pa"), material.youngs_modulus)?,
+            density: read("density", DENSITY, material.density),
+            specific_heat: read("specific_heat", SPECIFIC_HEAT, material.specific_heat),
+            latent_heat: faults
+                .keep(keys.read("latent_heat", |node| latent_heat(values, node)))
+                .flatten()
+                .or(material.latent_heat),
+            youngs_modulus: read("youngs_modulus", Kind::positive("Pa"), material.youngs_modulus),
             poisson_ratio: read(
                 "poisson_ratio",
                 Kind { unit: "", bound: Bound::Within(-0.99, 0.499) },
                 material.poisson_ratio,
-            )?,
-            expansion: read("expansion", Kind::any("1/K"), material.expansion)?,
-            hardness: read("hardness", Kind::positive("Pa"), material.hardness)?,
+            ),
+            expansion: read("expansion", Kind::any("1/K"), material.expansion),
+            hardness: read("hardness", Kind::positive("Pa"), material.hardness),
             ..material
         };
     }
-    Ok(material)
+    faults.verdict().map(|()| material)
 }
 
 fn conductivity(values: Values, geometry: Geometry, node: &Node) -> Result<Conductivity> {

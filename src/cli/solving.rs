@@ -103,6 +103,10 @@ impl Sweep {
                 Plan::new(self.table.as_deref(), &self.vary, &case.parameter_names())?,
                 self.run.folder(&case),
             );
+            let mut set = self.run.chosen.set.iter().filter_map(|own| Some(own.split_once('=')?.0.trim()));
+            if let Some(name) = set.find(|name| plan.names.iter().any(|own| own == name)) {
+                return Err(Error::input(format!("`{name}` is both set and varied")).help("remove its --set"));
+            }
             let line = |line: &str| {
                 if !quiet {
                     terminal.print(line)

@@ -9,8 +9,10 @@ use crate::error::{Error, Result};
 use crate::warnings::Warnings;
 
 pub(super) fn failed(path: &Path, cause: &io::Error) -> Error {
-    Error::other(format!("cannot write {}: {cause}", path.display()))
-        .help("check the space on the disk and your rights, or name another folder with --out")
+    Error::other(format!("cannot write {}: {cause}", path.display())).help(match cause.kind() {
+        io::ErrorKind::ResourceBusy => "wait for it, or name another folder with --out",
+        _ => "check the space on the disk and your rights, or name another folder with --out",
+    })
 }
 
 /// Refuses a path that can never be a folder.

@@ -1,7 +1,7 @@
 //! The results folder. Earlier results wait in `previous/` until a run succeeds, and a list
 //! tells our files from the user's.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
@@ -21,6 +21,8 @@ pub(super) struct Folder<'a> {
     list: Option<(File, std::collections::HashSet<String>)>,
     /// This run has moved the earlier results to `previous/`.
     displaced: bool,
+    /// Keeps other runs out.
+    lock: Option<File>,
 }
 
 /// The files that an earlier run wrote into `folder`. Any path in the list is passed over.
@@ -44,7 +46,7 @@ impl<'a> Folder<'a> {
     /// Refuses a path that can never be a folder, before the work of a solve.
     pub fn new(path: &Path, warnings: &'a Warnings) -> Result<Self> {
         check_folder(path)?;
-        Ok(Self { path: path.into(), warnings, list: None, displaced: false })
+        Ok(Self { path: path.into(), warnings, list: None, displaced: false, lock: None })
     }
 
     /// Moves the earlier results away at once, so that they cannot pass for those of a run that is killed.
@@ -58,6 +60,14 @@ impl<'a> Folder<'a> {
 
     fn clear(&mut self) -> io::Result<File> {
         fs::create_dir_all(&self.path)?;
+        // Some file systems have no locks, and some systems cannot open a folder.
+        self.lock = self.lock.take().or_else(|| File::open(&self.path).ok());
+        if let Some(Err(TryLockError::WouldBlock)) = self.lock.as_ref().map(File::try_lock) {
+            return Err(io::Error::new(
+                io::ErrorKind::ResourceBusy,
+                "another run is writing into this folder",
+            ));
+        }
         let previous = self.path.join(PREVIOUS);
         let names = listed(&self.path);
         // What a failed run left behind must not push out the last complete results.

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use rayon::prelude::*;
 
-use super::table::{celsius, printable, whole_table};
+use super::table::{celsius, printable, title, whole_table};
 use crate::discretize::Section;
-use crate::mesh::Face;
+use crate::mesh::{Face, Members};
 use crate::model::{Ambient, Geometry, Model, Site, Stage};
 use crate::solve::Preview;
 use crate::text::short;
@@ -86,7 +86,12 @@ fn groups(model: &Model, preview: &Preview) -> String {
     );
     let surfaces =
         model.mesh.groups.iter().zip(&preview.measures).filter(|(group, _)| !group.faces().is_empty());
-    whole_table(&["parts", "volume m³", "material", "k W/(m K)", "ρ kg/m³", "c J/(kg K)"], rows)
+    let unusable = model.mesh.groups.iter().filter_map(|group| match group.members {
+        Members::Unusable(why) => Some(format!("the group `{}` {why}\n", printable(&group.name))),
+        _ => None,
+    });
+    unusable.collect::<String>()
+        + &whole_table(&["parts", "volume m³", "material", "k W/(m K)", "ρ kg/m³", "c J/(kg K)"], rows)
         + &whole_table(
             &["surfaces", "area m²"],
             surfaces.map(|(group, &area)| (group.name.clone(), vec![short(area)])),
@@ -222,8 +227,7 @@ fn loads(model: &Model, preview: &Preview, index: usize) -> String {
 }
 
 pub(crate) fn meaning(model: &Model, preview: &Preview, warnings: &Warnings) -> String {
-    let mut text: String =
-        (!model.title.is_empty()).then(|| format!("{}\n", printable(&model.title))).unwrap_or_default();
+    let mut text = title(model);
     text += &format!("the case is sound: {} unknowns\n", preview.unknowns);
     if !model.parts.is_empty() {
         text += &format!("\n{}{}", mesh(model, warnings), groups(model, preview));

@@ -91,9 +91,13 @@ fn probes(model: &Model, outcome: &Outcome) -> String {
     table(&["probes", "°C", "x µm", "y µm", "z µm", "von Mises MPa"], rows)
 }
 
+/// With its line end, if there is one.
+pub(super) fn title(model: &Model) -> String {
+    if model.title.is_empty() { String::new() } else { format!("{}\n", printable(&model.title)) }
+}
+
 pub(super) fn render(model: &Model, outcome: &Outcome) -> String {
-    let mut text =
-        if model.title.is_empty() { String::new() } else { format!("{}\n", printable(&model.title)) };
+    let mut text = title(model);
     text += &match outcome.steps {
         0 => format!("steady, {} unknowns\n", outcome.unknowns),
         steps => format!("at {} s after {steps} steps, {} unknowns\n", short(outcome.time), outcome.unknowns),

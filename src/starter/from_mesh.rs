@@ -48,7 +48,7 @@ fn boundaries(mesh: &Mesh) -> String {
     };
     let (mut text, mut cooled) = (String::new(), HashSet::<&Face>::new());
     for group in mesh.groups.iter().filter(|group| group.cells().is_empty()) {
-        let name = quoted(&group.given_name);
+        let name = quoted(&group.name);
         text += &match &group.members {
             Members::Unusable(why) => format!("  # {name} {why}\n"),
             _ if !is_outside(&group) => format!("  # {name} lies inside the mesh\n"),
@@ -89,6 +89,10 @@ fn case_text(mesh: &Mesh, file: &str, unit: &str, size: &str, steady: bool) -> R
     } else {
         "# Not every body has a cooled surface yet, so there is no steady state.\nanalysis: {transient: {duration: 1 min}}"
     };
+    // Where a surface has the part's name too, only the kind of source tells which is meant.
+    let is_shared =
+        mesh.groups.iter().any(|group| group.given_name == parts[0].given_name && !group.faces().is_empty());
+    let heat = if is_shared { "power_density: loss / 1 L" } else { "power: loss" };
     let materials: String =
         built_in_names()[0].chunks(5).map(|names| format!("#   {}\n", names.join(", "))).collect();
     let corner: Vec<String> =
@@ -102,7 +106,7 @@ fn case_text(mesh: &Mesh, file: &str, unit: &str, size: &str, steady: bool) -> R
             ),
             "MATERIALS" => materials.clone(),
             "PARTS" => format!("{listed}{others}"),
-            "SOURCE" => format!("  heater: {{at: {}, power: loss}}\n", quoted(&parts[0].given_name)),
+            "SOURCE" => format!("  heater: {{at: {}, {heat}}}\n", quoted(&parts[0].given_name)),
             "BOUNDARIES" => boundaries(mesh),
             "ANALYSIS" => format!("{analysis}\n"),
             "PROBE" => format!("# probes: {{tip: [{}]}}\n", corner.join(", ")),

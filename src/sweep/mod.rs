@@ -10,7 +10,7 @@ mod table;
 use std::collections::HashSet;
 use std::io::Write;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 pub(crate) use plan::Plan;
 use serde_json::{Value as Json, json};
@@ -190,17 +190,20 @@ pub(crate) fn sweep(
         if Instant::now() >= due {
             let start = Instant::now();
             sweep.publish()?;
-            due = Instant::now() + (20 * start.elapsed()).max(Duration::from_millis(200));
+            due = Instant::now() + 5 * start.elapsed();
         }
     }
     sweep.publish()?;
     let count = |word| sweep.runs.iter().filter(|run| run.status.word() == word).count();
+    let table = Table::new(plan, &sweep.runs);
+    if table.is_unmoved() {
+        tracing::warn!(
+            "all runs give the same results: check that the case uses `{}`",
+            plan.names.join("`, `")
+        );
+    }
     let text = match count("open") {
-        0 => format!(
-            "{}\nresults: {} and {PAGE}\n",
-            Table::new(plan, &sweep.runs).to_text(),
-            folder.join(TABLE).display()
-        ),
+        0 => format!("{}\nresults: {} and {PAGE}\n", table.to_text(), folder.join(TABLE).display()),
         _ => String::new(),
     };
     let failure = Error::other(format!("{} of {} runs failed", count("failed"), sweep.runs.len()))

@@ -14,6 +14,11 @@ pub(crate) struct Plan {
     pub runs: Vec<Vec<String>>,
 }
 
+fn doubtful(text: &str) -> Error {
+    Error::input(format!("in `{text}` a comma could be a decimal one, or divide two values"))
+        .help("write decimal points, and a space after each comma between values")
+}
+
 /// Divides at the commas outside brackets.
 fn values(list: &str) -> Result<Vec<String>> {
     let mut depth = 0;
@@ -31,13 +36,17 @@ fn values(list: &str) -> Result<Vec<String>> {
                 || pieces.len() == 2 && pair[0].trim() == "0" && pair[1] != "1");
         let follows_unit = pair[1].split_once(' ').is_some_and(|(number, _)| is_whole(number));
         if pair[1].starts_with(|c: char| c.is_ascii_digit()) && (has_unit || is_fraction || follows_unit) {
-            return Err(Error::input(format!(
-                "`{},{}` could be one number with a decimal comma, or two values",
-                pair[0].trim(),
-                pair[1]
-            ))
-            .help("write a decimal point; or give each value its unit, and a space after the comma"));
+            return Err(doubtful(pair.join(",").trim()));
         }
+    }
+    // Whole numbers that zigzag in pairs are rather the halves of decimals: `0,5,1,25`.
+    let wholes: Vec<i64> = pieces.iter().filter_map(|piece| piece.parse().ok()).collect();
+    if wholes.len() == pieces.len()
+        && wholes.len().is_multiple_of(2)
+        && !wholes.is_sorted()
+        && !wholes.iter().rev().is_sorted()
+    {
+        return Err(doubtful(list));
     }
     let values: Vec<String> = pieces.iter().map(|piece| piece.trim().into()).collect();
     match values.iter().enumerate().find(|(k, value)| value.is_empty() || values[..*k].contains(value)) {
@@ -114,9 +123,17 @@ mod tests {
 
     #[test]
     fn a_decimal_comma_is_never_taken_for_two_values() {
-        for doubtful in
-            ["1,5 mm", "1 mm,2,5 mm", "0,5", "0,05,0,1", "0,3,0,4", "1,5mm", "2,5 W/(m K)", "1 W,"]
-        {
+        for doubtful in [
+            "1,5 mm",
+            "1 mm,2,5 mm",
+            "0,5",
+            "0,05,0,1",
+            "0,3,0,4",
+            "0,5,1,25",
+            "1,5mm",
+            "2,5 W/(m K)",
+            "1 W,",
+        ] {
             assert!(values(doubtful).is_err(), "{doubtful}");
         }
         for (list, count) in [

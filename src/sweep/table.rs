@@ -9,6 +9,7 @@ use super::plan::Plan;
 use super::{Run, Status};
 use crate::output::{inert, printable, whole_table};
 use crate::text::short;
+use crate::units::parse_unit;
 
 struct Column {
     name: String,
@@ -23,21 +24,32 @@ pub(super) struct Table<'a> {
     outputs: Vec<Column>,
 }
 
-/// Numbers under one unit, where all values are written so; else their texts.
+/// Numbers in the unit of the first, where all values are quantities of one kind; else their texts.
 fn input(plan: &Plan, index: usize) -> Column {
     let texts = || plan.runs.iter().map(|run| run[index].as_str());
-    let is_unit = |unit: &str| unit.is_empty() || crate::units::parse_unit(unit, &Default::default()).is_ok();
-    let quantities = texts().map(|text| {
-        let (number, unit) = text.split_once(' ').unwrap_or((text, ""));
-        number.parse::<f64>().ok().filter(|number| number.is_finite()).map(|number| (number, unit.trim()))
-    });
-    let (unit, values) = match quantities.collect::<Option<Vec<_>>>() {
-        Some(all) if all.iter().all(|own| own.1 == all[0].1) && is_unit(all[0].1) => {
-            (all[0].1, all.iter().map(|own| own.0.into()).collect())
-        }
-        _ => ("", texts().map(Json::from).collect()),
+    let quantity = |text: &str| {
+        let (number, name) = text.split_once(' ').unwrap_or((text, ""));
+        let unit = parse_unit(name.trim(), &Default::default()).ok()?;
+        number
+            .parse::<f64>()
+            .ok()
+            .filter(|number| number.is_finite())
+            .map(|number| (number, name.trim().to_owned(), unit))
     };
-    Column { name: plan.names[index].clone(), unit: unit.into(), values }
+    let (unit, values) = match texts().map(quantity).collect::<Option<Vec<_>>>() {
+        Some(all) if all.iter().all(|own| own.2.dimension == all[0].2.dimension) => {
+            let (_, name, first) = &all[0];
+            let converted = |si: f64| {
+                format!("{:.11e}", (si - first.to_si(0.0)) / first.factor).parse().unwrap_or(f64::NAN)
+            };
+            let values = all.iter().map(
+                |(number, own, unit)| if own == name { *number } else { converted(unit.to_si(*number)) },
+            );
+            (name.clone(), values.map(Json::from).collect())
+        }
+        _ => (String::new(), texts().map(Json::from).collect()),
+    };
+    Column { name: plan.names[index].clone(), unit, values }
 }
 
 /// A summary's numbers, each with the title and the unit of its column.
@@ -128,6 +140,13 @@ impl<'a> Table<'a> {
         };
         let run = |run: &Run| json!({"folder": run.folder, "status": run.status.word(), "message": run.status.message(), "report": has_report(run)});
         json!({"title": title, "inputs": columns(&self.inputs), "outputs": columns(&self.outputs), "runs": self.runs.iter().map(run).collect::<Vec<_>>()})
+    }
+
+    /// Whether several runs are done, and no result tells them apart.
+    pub fn is_unmoved(&self) -> bool {
+        let done = |column: &Column| column.values.iter().filter_map(Json::as_f64).collect::<Vec<_>>();
+        self.outputs.first().is_some_and(|first| done(first).len() > 1)
+            && self.outputs.iter().all(|column| done(column).windows(2).all(|pair| pair[0] == pair[1]))
     }
 
     /// For the terminal.

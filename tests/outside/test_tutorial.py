@@ -8,8 +8,12 @@ from math import cosh, pi, sinh, sqrt
 import pytest
 
 
-def cells(line):
-    return [float(word) if re.fullmatch(r"-?[\d.]*\d", word) else word for word in line.split()]
+def about(word):
+    return pytest.approx(float(word), rel=0.005, abs=0.1)
+
+
+def cells(line, number):
+    return [number(word) if re.fullmatch(r"-?[\d.]*\d", word) else word for word in line.split()]
 
 
 def test_the_tutorial(repository, tmp_path):
@@ -18,8 +22,8 @@ def test_the_tutorial(repository, tmp_path):
         if language == "sh" and not block.startswith("paraview"):
             printed += subprocess.run(["bash", "-ec", block], cwd=tmp_path, stdout=subprocess.PIPE, text=True, check=True).stdout
         elif language == "text":
-            rows = [cells(line) for line in printed.splitlines()]
-            assert all(any(cells(line) == pytest.approx(row, rel=0.005, abs=0.1) for row in rows) for line in block.splitlines()), printed
+            rows = [cells(line, float) for line in printed.splitlines()]
+            assert all(cells(line, about) in rows for line in block.splitlines()), printed
         elif language != "sh":
             (tmp_path / re.findall(r"`([\w/]+\.\w+)`", lead)[-1]).write_text(block)
 

@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-use crate::harness::Bench;
+use crate::harness::{Bench, program};
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_tribotherm");
 const WARM_UP: &str = "parameters: {span: 2 s}
@@ -37,7 +37,7 @@ fn after_a_good_run() -> (Bench, String) {
 
 #[cfg(unix)]
 #[test]
-fn an_interrupted_run_leaves_its_frames_and_no_summary() {
+fn a_run_keeps_others_out_and_if_interrupted_leaves_its_frames_and_no_summary() {
     for signal in ["TERM", "KILL"] {
         let (bench, earlier) = after_a_good_run();
         let mut run = Command::new(PROGRAM);
@@ -48,6 +48,10 @@ fn an_interrupted_run_leaves_its_frames_and_no_summary() {
         let mut child = run.spawn().unwrap();
         let mut log = BufReader::new(child.stderr.take().unwrap()).lines();
         assert!(log.any(|line| line.unwrap().contains("t = 900 s")));
+        let rival = program(bench.path(), &["run", "."]);
+        assert!(
+            rival.status.code() == Some(1) && String::from_utf8_lossy(&rival.stderr).contains("another run")
+        );
         Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
         assert!(!child.wait().unwrap().success());
         assert_nothing_is_lost(&bench, &earlier);

@@ -5,14 +5,19 @@ use tribotherm::{Case, Entry};
 use crate::grid::Grid;
 use crate::harness::{Bench, program, repository, words};
 
+/// One tetrahedron in the group 1, and one more element.
+const NUMBERED: &str =
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 9 0 0\n3 0 9 0\n4 0 0 9\n$EndNodes
+$Elements\n2\n1 FACE\n2 4 2 1 1 1 2 3 4\n$EndElements\n";
+
 #[test]
 fn a_new_case_lists_the_groups_and_runs_at_once() {
     let odd = |[x, ..]: [f64; 3]| if x < 50.0 { "a: b # c" } else { "null" };
     let meshes = [
         (Bench::of(&[Grid::even(&[(100.0, 4), (10.0, 1), (10.0, 1)]).parts(odd)], ""), "\"a: b # c\":"),
         (Bench::stored("sheet_complete", ""), "geometry: planar"),
-        // Its sleeve has no surface that is cooled for certain, and nothing joins the parts.
-        (Bench::stored("assembly_apart", ""), "sleeve:"),
+        (Bench::with_mesh(NUMBERED.replace("FACE", "2 2 1 1 1 2 3"), ""), "surface_1:"),
+        (Bench::with_mesh(NUMBERED.replace("FACE", "15 2 0 1 1"), ""), "no steady state"),
     ];
     for (bench, expected) in meshes {
         for arguments in [&["new", "first", "--mesh", "mesh.msh"][..], &["run", "first"]] {

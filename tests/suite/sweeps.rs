@@ -46,6 +46,12 @@ fn every_combination_is_run_on_a_mesh_that_is_read_once() {
 }
 
 #[test]
+fn values_in_several_units_share_the_first() {
+    let (_, rows) = sweep(&Bench::bar(), CASE, &["--vary", "room=10 degC,68 degF,303.15 K"]);
+    assert!(rows.iter().map(|row| &row["room [degC]"]).eq(["10", "20", "30"]));
+}
+
+#[test]
 fn a_failed_run_is_recorded_and_the_others_go_on() {
     let bench = Bench::bar();
     let (output, rows) = sweep(&bench, CASE, &["--vary", "loss=-100 W,2 W"]);
@@ -79,6 +85,7 @@ fn a_table_gives_the_runs_however_it_is_saved_and_is_never_overwritten() {
     for table in [
         "loss [W],room [degC]\n1.5,10\n2,0\n",
         "Runs;;\r\n;loss (W);room [°C]\r\n;1,5;10\r\n\r\n;2;0\r\n",
+        "Loss;room\n1.500 mW;10,0 degC\n2 W;0 degC",
         "loss\troom\n1.5 W\t10 degC\n2 W\t0 degC",
     ] {
         let bench = Bench::bar();
@@ -98,6 +105,8 @@ fn doubtful_plans_are_refused_before_any_run() {
     let bench = Bench::bar();
     for table in [
         "loss [W]\n1,200\n",
+        "loss;room\n1.200 W;0 degC\n",
+        "loss [W]\n#N/A\n2\n",
         "loss [W],room [degC]\n1,5,10\n",
         "los [W]\n1\n",
         "loss,rom\n1,1\n",

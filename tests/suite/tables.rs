@@ -36,12 +36,13 @@ fn every_way_of_saving_gives_the_same_table() {
 
 #[test]
 fn a_file_that_can_be_read_in_two_ways_is_refused_at_its_line() {
-    let cases: [(&str, &[&str]); 8] = [
+    let cases: [(&str, &[&str]); 9] = [
         ("time [s];Wärme [W]\n0;1.200\n5;250\n", &["duty.csv:2", "ambiguous"]),
         ("time [s];Wärme [W]\n0;1,200\n5;250\n", &["duty.csv:2", "ambiguous"]),
         ("time [s],Wärme [W]\n0,120,5\n5,250\n", &["duty.csv:2", "semicolons"]),
         ("time [s];Wärme [W]\n0;1,5\n\n5;2.5\n", &["duty.csv:4", "`2.5`"]),
         ("time [s],Wärme [W]\n0,1\n5,#N/A\n", &["duty.csv:3", "#N/A"]),
+        ("time [s],Wärme [W]\n0,1\n# a remark\n#DIV/0!,2\n", &["duty.csv:4", "#DIV/0!"]),
         ("time [s],Wärme [W]\n5,1\n2,1\n", &["duty.csv:3", "falls"]),
         ("time [s],Warme [W]\n0,1\n", &["duty.csv:1", "did you mean `Warme`"]),
         ("time [s],Wärme [J]\n0,1\n", &["duty.csv:1", "unit like W"]),

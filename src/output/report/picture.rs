@@ -119,6 +119,8 @@ pub(crate) fn picture(model: &Model, celsius: &[f64]) -> (Json, String) {
     skin.as_flattened().iter().chain(body.as_flattened()).for_each(|&node| used[node as usize] = true);
     let [low, high] = bounding_box(&mesh.points);
     let range = [f64::min, f64::max].map(|pick| celsius.iter().copied().reduce(pick).unwrap_or(0.0));
+    // Differences within the solver's tolerance are no pattern to show.
+    let range = if range[1] - range[0] < 1e-6 { [range[1]; 2] } else { range };
     let level = |value: f64, low: f64, high: f64| {
         (((value - low) / (high - low) * 65535.0).round() as u16).to_le_bytes()
     };

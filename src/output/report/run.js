@@ -4,7 +4,8 @@ const celsius = (value) => value?.toFixed(2);
 
 function overview() {
   const when = summary.steps ? `At ${short(summary.time_s)} s, after ${summary.steps} steps` : "Steady";
-  heading(summary.title || "Results", `${when}; ${summary.unknowns} unknowns`);
+  const stage = data.stages.length > 1 ? `; the last of ${data.stages.length} stages: ${data.stages.map((name, k) => name ?? k + 1).join(", ")}` : "";
+  heading(summary.title || "Results", `${when}; ${summary.unknowns} unknowns${stage}`);
   const released = rowsOf("sources", (source) => [source.heat_W]).reduce((sum, [, heat]) => sum + heat, 0);
   const tiles = [["hottest", `${celsius(summary.model.max_degC)} °C`], ["mean", `${celsius(summary.model.mean_degC)} °C`],
     ...(summary.model.highest_degC > summary.model.max_degC + 0.005 ? [["hottest at any time", `${celsius(summary.model.highest_degC)} °C`]] : []),
@@ -64,7 +65,8 @@ function models() {
 }
 
 overview();
-if (data.picture) section("field", "Temperature field", viewer(data.picture));
+if (data.picture) section("field", "Temperature field", viewer(data.picture),
+  data.volumes ? note("The values at the corners are extrapolated from the finite volumes, so their extremes differ a little from the tables'.") : null);
 histories();
 temperatures();
 heat();
