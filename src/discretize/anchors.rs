@@ -29,6 +29,10 @@ impl Anchors {
 
     /// The unknowns that are not held, in rising order.
     pub fn floating(mut self) -> Vec<u32> {
+        let ground = self.sets.root(self.ground);
+        if (0..self.ground).all(|unknown| self.sets.root(unknown) == ground) {
+            return Vec::new();
+        }
         let feeds: Vec<(u32, u32)> =
             self.feeds.iter().map(|&[from, to]| (self.sets.root(from), self.sets.root(to))).collect();
         let downstream = Lists::grouped(self.ground as usize + 1, feeds.iter().copied());

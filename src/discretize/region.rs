@@ -168,15 +168,24 @@ impl<'a> Support<'a> {
 
     /// The unknowns of all items and of their borders, each once, in rising order.
     pub fn all_unknowns(&self, model: &Model) -> Vec<u32> {
-        let (mut present, mut list) = (vec![false; model.positions().len()], Vec::new());
+        let (mut present, mut list) = (vec![0_u64; model.positions().len().div_ceil(64)], Vec::new());
         for item in 0..self.len() {
-            match self {
-                Self::Cells(cells) => list.extend(&model.cell_unknowns()[cells[item] as usize]),
-                _ => self.unknowns(model, item, &mut list),
-            }
-            list.drain(..).for_each(|unknown| present[unknown as usize] = true);
+            let unknowns = match self {
+                Self::Cells(cells) => &model.cell_unknowns()[cells[item] as usize],
+                _ => {
+                    list.clear();
+                    self.unknowns(model, item, &mut list);
+                    &list[..]
+                }
+            };
+            unknowns.iter().for_each(|&unknown| present[unknown as usize / 64] |= 1 << (unknown % 64));
         }
-        (0..).zip(present).filter(|entry| entry.1).map(|entry| entry.0).collect()
+        let words = (0..).step_by(64).zip(present).filter(|(_, bits)| *bits != 0);
+        words
+            .flat_map(|(first, bits)| {
+                (0..64).filter(move |bit| bits >> bit & 1 == 1).map(move |bit| first + bit)
+            })
+            .collect()
     }
 
     /// The cell or the face; the pieces of a joint have none.

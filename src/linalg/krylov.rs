@@ -1,7 +1,9 @@
 //! Preconditioned Krylov methods. Each adds to `x` and keeps `residual` = b - A x up to date.
 
+use rayon::prelude::*;
+
 use super::multigrid::Preconditioner;
-use super::vector::{add_combination, add_scaled, blend, dot, norm1, overlaps, subtract, update, zeros};
+use super::vector::{BLOCK, add_combination, add_scaled, dot, norm1, overlaps, subtract, update, zeros};
 use super::{Operator, Sliced};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,24 +36,33 @@ impl Iteration<'_> {
     pub fn conjugate_gradients(&mut self, x: &mut [f64], residual: &mut [f64]) -> Ending {
         self.reserve(2);
         let [direction, work, ..] = &mut self.scratch[..] else { unreachable!("two vectors are reserved") };
-        let mut previous = f64::INFINITY;
+        // The step along a direction is taken in the pass that replaces it.
+        let (mut previous, mut step, mut ending) = (f64::INFINITY, 0.0, Ending::OutOfIterations);
         update(direction, |_, _| 0.0);
         while self.done < self.limit {
             self.done += 1;
             let energy = self.preconditioner.apply(residual, work);
-            blend(direction, energy / previous, 1.0, work);
+            let keep = energy / previous;
+            let blocks =
+                x.par_chunks_mut(BLOCK).zip(direction.par_chunks_mut(BLOCK)).zip(work.par_chunks(BLOCK));
+            blocks.for_each(|((x, direction), work)| {
+                for ((x, direction), work) in x.iter_mut().zip(direction).zip(work) {
+                    (*x, *direction) = (*x + step * *direction, keep * *direction + work);
+                }
+            });
             self.operator.apply(self.sliced, direction, work);
-            let step = energy / dot(direction, work);
+            step = energy / dot(direction, work);
             if !(step > 0.0 && step.is_finite() && energy > 0.0) {
                 return Ending::Breakdown;
             }
-            add_scaled(x, step, direction);
             if subtract(residual, step, work) <= self.target {
-                return Ending::Converged;
+                ending = Ending::Converged;
+                break;
             }
             previous = energy;
         }
-        Ending::OutOfIterations
+        add_scaled(x, step, direction);
+        ending
     }
 
     /// Restarted GMRES, preconditioned from the right.

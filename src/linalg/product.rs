@@ -58,8 +58,15 @@ pub(super) fn galerkin(
     Matrix::build(restriction.rows(), prolongation.columns(), |range, rows| {
         let (mut fine, mut coarse) = (RowSum::new(prolongation.rows()), RowSum::new(prolongation.columns()));
         for row in range {
+            let is_covered = matrices[1..]
+                .iter()
+                .any(|matrix| restriction.row(row).0.iter().any(|&i| !matrix.row(i as usize).0.is_empty()));
             for (i, weight) in restriction.entries(row) {
-                matrices.iter().for_each(|matrix| fine.add(weight, matrix.entries(i as usize)));
+                // Where another matrix has the entries, most rows of the first are a lone zero.
+                let filled = matrices
+                    .iter()
+                    .filter(|matrix| !(is_covered && matches!(matrix.row(i as usize).1, [0.0])));
+                filled.for_each(|matrix| fine.add(weight, matrix.entries(i as usize)));
                 fine.add(weight, shift.get(i as usize).map(|&value| (i, value)).into_iter());
             }
             fine.drain().for_each(|(j, value)| coarse.add(value, prolongation.entries(j as usize)));

@@ -134,8 +134,17 @@ pub(crate) struct SparseVector {
 
 impl SparseVector {
     pub fn from_dense(dense: &[f64]) -> Self {
-        let (indices, values) = (0..).zip(dense.iter().copied()).filter(|entry| entry.1 != 0.0).unzip();
-        Self { indices, values }
+        let mut sparse = Self::default();
+        // A site's entries lie close together, so most stretches are empty.
+        for (stretch, first) in dense.chunks(64).zip((0..).step_by(64)) {
+            if stretch.iter().fold(0, |bits, value| bits | value.to_bits()) != 0 {
+                (first..)
+                    .zip(stretch)
+                    .filter(|(_, value)| **value != 0.0)
+                    .for_each(|(index, &value)| sparse.push(index, value));
+            }
+        }
+        sparse
     }
 
     /// Sums the values that share an index.

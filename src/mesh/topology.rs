@@ -16,6 +16,10 @@ pub(super) struct Topology<'a> {
 /// A face's corners from its lowest one on, in the direction of the lower neighbour, and whether
 /// that reversed them.
 fn key(corners: &[u32]) -> ([u32; 4], bool) {
+    if let [a, b, c] = *corners {
+        let (low, high) = (a.min(b).min(c), a.max(b).max(c));
+        return ([low, a ^ b ^ c ^ low ^ high, high, u32::MAX], (a > b) ^ (b > c) ^ (a > c));
+    }
     let count = corners.len();
     let first = (0..count).min_by_key(|&i| corners[i]).unwrap_or(0);
     let reversed = if count == 2 {
@@ -48,15 +52,16 @@ impl<'a> Topology<'a> {
         Self { mesh, cells_at: mesh.cells_at_corners() }
     }
 
-    /// The faces whose lowest corner is `node`, with their keys.
-    fn faces_from(&self, node: u32, mut visit: impl FnMut(([u32; 4], bool), Face)) {
+    /// The faces whose lowest corner is `node`, with their keys, of the cells that have the corner `other` too.
+    fn faces_from(&self, node: u32, other: u32, mut visit: impl FnMut(([u32; 4], bool), Face)) {
         for &cell in &self.cells_at[node as usize] {
             let nodes = &self.mesh.cells[cell as usize];
-            // Each face of a simplex leaves out just one corner.
             let kind = self.mesh.kinds[cell as usize];
-            if kind.shape().is_simplex()
-                && nodes[..kind.corners()].iter().filter(|&&other| other < node).count() > 1
-            {
+            let (lower, shares) = nodes[..kind.corners()].iter().fold((0, false), |(lower, shares), &own| {
+                (lower + usize::from(own < node), shares | (own == other))
+            });
+            // Each face of a simplex leaves out just one corner.
+            if !shares || lower > 1 && kind.shape().is_simplex() {
                 continue;
             }
             for (local, side) in kind.shape().faces().iter().zip(0..) {
@@ -73,7 +78,7 @@ impl<'a> Topology<'a> {
     pub fn find(&self, corners: &[u32]) -> [Option<Face>; 2] {
         let (wanted, _) = key(corners);
         let mut found = [None; 2];
-        self.faces_from(wanted[0], |(other, _), face| {
+        self.faces_from(wanted[0], wanted[1], |(other, _), face| {
             if other == wanted {
                 found[usize::from(found[0].is_some())] = Some(face);
             }
@@ -103,7 +108,7 @@ impl<'a> Topology<'a> {
             let (mut found, mut faces) = (Vec::new(), Vec::new());
             for node in block * BLOCK..count.min((block + 1) * BLOCK) {
                 faces.clear();
-                self.faces_from(node as u32, |([_, b, c, d], reversed), face| {
+                self.faces_from(node as u32, node as u32, |([_, b, c, d], reversed), face| {
                     faces.push((
                         u128::from(b) << 96
                             | u128::from(c) << 64

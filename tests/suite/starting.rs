@@ -66,7 +66,7 @@ fn check_gives_sizes_watts_coefficients_and_what_is_insulated() {
         assert!(rows.iter().any(|row| row.starts_with(start)), "no `{start}` in {rows:#?}");
     }
     let insulated = rows.iter().skip_while(|row| !row.starts_with("insulated")).skip(1);
-    assert!(insulated.eq(["front 0.001", "back 0.001", "bottom 0.001"]), "{rows:#?}");
+    assert!(insulated.eq(["front 0.001", "bottom 0.001", "back 0.001"]), "{rows:#?}");
     assert!(!bench.path().join("results").exists());
 }
 

@@ -18,8 +18,9 @@ use super::{Matrix, Operator, Unsolved};
 
 /// Levels of at most this many unknowns are factored.
 const COARSEST: usize = 1200;
-/// The weight of the Jacobi step that is added to the correction from the linear elements.
-const JACOBI_WEIGHT: f64 = 0.7;
+/// The weight of the Jacobi step that is added to the correction from the linear elements, for a
+/// scalar field and for a vector field. The iteration counts are flat round both.
+const JACOBI_WEIGHTS: [f64; 2] = [1.2, 0.7];
 
 /// What multigrid needs to know beyond the matrix.
 #[derive(Debug, Clone, Default)]
@@ -139,7 +140,8 @@ impl Preconditioner {
         }
         let mut jacobi = if from_corners.is_some() { operator.diagonal() } else { Vec::new() };
         jacobi.iter_mut().zip(&shift).for_each(|(diagonal, shift)| *diagonal += shift);
-        jacobi.iter_mut().for_each(|diagonal| *diagonal = JACOBI_WEIGHT / diagonal.abs());
+        let weight = JACOBI_WEIGHTS[usize::from(structure.components > 1)];
+        jacobi.iter_mut().for_each(|diagonal| *diagonal = weight / diagonal.abs());
         if !jacobi.is_empty() {
             operator.fixed.iter().for_each(|&i| jacobi[i as usize] = 0.0);
             jacobi[structure.size - structure.border..].fill(0.0);

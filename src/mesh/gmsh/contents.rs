@@ -82,9 +82,17 @@ impl MeshFile {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn node(&self, cursor: &Cursor, tag: u64) -> Result<u32> {
-        match self.dense.get(tag as usize).or_else(|| self.sparse.get(&tag)) {
+        match self.dense.get(tag as usize) {
+            Some(&index) if index != ABSENT => Ok(index),
+            _ => self.sparse_node(cursor, tag),
+        }
+    }
+
+    #[cold]
+    fn sparse_node(&self, cursor: &Cursor, tag: u64) -> Result<u32> {
+        match self.sparse.get(&tag) {
             Some(&index) if index != ABSENT => Ok(index),
             _ => Err(cursor.damaged(format!("an element uses node {tag}, which the file does not have"))),
         }
