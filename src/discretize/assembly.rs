@@ -1,11 +1,12 @@
 //! Threaded assembly without locks. Each task owns a block of rows and visits every item that
 //! touches it, so each row gets its sums in the order of the items, whatever the number of threads.
 
+use fearless_simd::{Select, Simd, SimdBase, u32x16};
 use rayon::prelude::*;
-use wide::i32x4;
 
 use super::term::{Tally, Target};
 use crate::error::Result;
+use crate::linalg::lanes::vectorized;
 use crate::linalg::vector::zeros;
 use crate::lists::Lists;
 
@@ -83,42 +84,22 @@ struct Block<'a> {
     heat_slope: Option<&'a mut [f64]>,
 }
 
-/// Columns that are sought at once: three vector registers' worth.
-const SOUGHT: usize = 12;
+/// Columns that are sought at once.
+const SOUGHT: usize = 16;
 
-/// Keeps the order under the signed comparison, the only one that all vector units have.
-fn signed(column: u32) -> i32 {
-    (column ^ 1 << 31) as i32
-}
-
-/// Some of an item's unknowns, as columns to find in each of its rows.
-struct Sought<'a> {
-    columns: &'a [u32],
-    lanes: [i32x4; 3],
-}
-
-impl<'a> Sought<'a> {
-    fn new(columns: &'a [u32]) -> Self {
-        let lanes: [i32; SOUGHT] =
-            std::array::from_fn(|k| columns.get(k).map_or(0, |&column| signed(column)));
-        Self { columns, lanes: bytemuck::cast(lanes) }
+/// Where each of `columns` stands in the sorted `row`. `lanes` holds them too.
+#[inline(always)]
+fn places<S: Simd>(columns: &[u32], lanes: u32x16<S>, row: &[u32]) -> [u32; SOUGHT] {
+    if row.len() > 16 * columns.len() {
+        let place = |column: &u32| row.partition_point(|other| other < column) as u32;
+        return std::array::from_fn(|k| columns.get(k).map_or(0, place));
     }
-
-    /// Where each stands in the sorted `row`.
-    #[inline]
-    fn places(&self, row: &[u32]) -> [u32; SOUGHT] {
-        if row.len() > 16 * self.columns.len() {
-            let place = |column: &u32| row.partition_point(|other| other < column) as u32;
-            return std::array::from_fn(|k| self.columns.get(k).map_or(0, place));
-        }
-        // In a short row, counting the smaller ones is faster than bisection. True is -1.
-        let mut counts = [i32x4::ZERO; 3];
-        for &column in row {
-            let column = i32x4::splat(signed(column));
-            (0..3).for_each(|k| counts[k] -= self.lanes[k].simd_gt(column));
-        }
-        bytemuck::cast(counts)
+    // In a short row, counting the smaller ones is faster than bisection.
+    let mut counts = u32x16::splat(lanes.simd, 0);
+    for &column in row {
+        counts = lanes.simd_gt(column).select(counts + 1, counts);
     }
+    counts.into()
 }
 
 impl Block<'_> {
@@ -132,16 +113,17 @@ impl Block<'_> {
         let couples = |_: &_| local.matrix.iter().any(|&entry| entry != 0.0);
         let Some((pattern, values)) = self.matrix.as_mut().filter(couples) else { return };
         let offset = pattern.starts[first];
-        for (sought, from) in local.unknowns.chunks(SOUGHT).map(Sought::new).zip((0..).step_by(SOUGHT)) {
+        vectorized!(simd => for (sought, from) in local.unknowns.chunks(SOUGHT).zip((0..).step_by(SOUGHT)) {
+            let lanes = u32x16::from_fn(simd, |k| sought.get(k).copied().unwrap_or(0));
             for (i, row) in rows.clone() {
                 let (columns, values) = (&pattern[row], &mut values[pattern.starts[row] - offset..]);
-                let own = &local.matrix[i * count + from..][..sought.columns.len()];
-                for ((&at, value), column) in sought.places(columns).iter().zip(own).zip(sought.columns) {
+                let own = &local.matrix[i * count + from..][..sought.len()];
+                for ((&at, value), column) in places(sought, lanes, columns).iter().zip(own).zip(sought) {
                     debug_assert_eq!(columns[at as usize], *column);
                     values[at as usize] += scale * value;
                 }
             }
-        }
+        });
         if let Some(slopes) = &mut self.heat_slope {
             for (i, row) in rows {
                 slopes[row - first] += (0..local.own).map(|k| local.matrix[k * count + i]).sum::<f64>();

@@ -42,6 +42,13 @@ fn remove_results(folder: &Path) -> io::Result<()> {
     names.into_iter().try_for_each(|name| ignoring_absence(fs::remove_file(folder.join(name))))
 }
 
+impl Drop for Folder<'_> {
+    /// Closing is not enough while a child process that is just starting shares the handle.
+    fn drop(&mut self) {
+        self.lock.iter().for_each(|lock| drop(lock.unlock()));
+    }
+}
+
 impl<'a> Folder<'a> {
     /// Refuses a path that can never be a folder, before the work of a solve.
     pub fn new(path: &Path, warnings: &'a Warnings) -> Result<Self> {
@@ -52,7 +59,7 @@ impl<'a> Folder<'a> {
     /// Moves the earlier results away at once, so that they cannot pass for those of a run that is killed.
     pub fn opened(path: &Path, warnings: &'a Warnings) -> Result<Self> {
         let mut folder = Self::new(path, warnings)?;
-        if !listed(path).is_empty() {
+        if listed(path).iter().any(|name| name == SUMMARY) {
             folder.list = Some((folder.clear().map_err(|cause| failed(path, &cause))?, Default::default()));
         }
         Ok(folder)

@@ -98,6 +98,10 @@ fn merged(model: &Model, used: &[bool], reach: f64) -> (Vec<u32>, Vec<u32>) {
 
 /// What the viewer has to know, and the field in Base64. `celsius` is given at the nodes.
 pub(crate) fn picture(model: &Model, celsius: &[f64]) -> (Json, String) {
+    within(LARGEST, model, celsius)
+}
+
+fn within(largest: usize, model: &Model, celsius: &[f64]) -> (Json, String) {
     let mesh = &model.mesh;
     let is_tetrahedral = mesh.kinds.iter().all(|&kind| kind == CellKind::Tet10);
     let fine = mesh.kinds.len() <= FINEST && (mesh.dimension == 2 || is_tetrahedral);
@@ -125,12 +129,12 @@ pub(crate) fn picture(model: &Model, celsius: &[f64]) -> (Json, String) {
         (((value - low) / (high - low) * 65535.0).round() as u16).to_le_bytes()
     };
     // A simplex takes about 5 bytes, so a far larger mesh need not be tried whole.
-    let excess = (5 * (skin.len() + body.len())) as f64 / LARGEST as f64;
+    let excess = (5 * (skin.len() + body.len())) as f64 / largest as f64;
     let mut reach = if excess > 1.2 { excess.cbrt() } else { 0.0 };
     loop {
         let (shown, points) = merged(model, &used, reach);
         let (skin, body) = rayon::join(|| renumbered(&skin, &points), || renumbered(&body, &points));
-        let mut bytes = Vec::with_capacity(LARGEST);
+        let mut bytes = Vec::with_capacity(largest);
         for &node in &shown {
             (0..3).for_each(|axis| {
                 bytes.extend(level(mesh.points[node as usize][axis], low[axis], high[axis]))
@@ -138,12 +142,32 @@ pub(crate) fn picture(model: &Model, celsius: &[f64]) -> (Json, String) {
             bytes.extend(level(celsius[node as usize], range[0], range[1]));
         }
         bytes.extend([packed(&skin), packed(&body)].concat());
-        if bytes.len() <= LARGEST || reach > 1e3 {
+        if bytes.len() <= largest || reach > 1e3 {
             let [low, high] = [low, high].map(|corner| corner.map(|x| x / mesh.unit.metres));
             let counts = [shown.len(), skin.len(), body.len()];
             let about = json!({"counts": counts, "low": low, "high": high, "unit": mesh.unit.name, "range": range, "coarsened": reach > 0.0});
             return (about, base64::engine::general_purpose::STANDARD.encode(bytes));
         }
         reach = (1.3 * reach).max(1.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_mesh_that_is_too_large_is_coarsened_to_fit() {
+        let yaml = "mesh: {file: assembly_fused.msh.gz, unit: mm}\nparts: {hub: copper, sleeve: copper, cover: copper}";
+        let (model, _) =
+            crate::Case::from_yaml(yaml, "tests/meshes").unwrap().model(&Default::default()).unwrap();
+        let heights: Vec<f64> = model.mesh.points.iter().map(|point| point[2]).collect();
+        for (largest, coarsened) in [(1_000_000, false), (100_000, true), (20_000, true)] {
+            let (about, packed) = super::within(largest, &model, &heights);
+            assert_eq!(about["coarsened"], coarsened);
+            assert!(
+                (largest / 5..=largest).contains(&(packed.len() * 3 / 4)),
+                "{} of {largest}",
+                packed.len()
+            );
+        }
     }
 }
