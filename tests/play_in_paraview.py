@@ -1,4 +1,4 @@
-"""Has ParaView play a transient with expansion and warp it: pvpython play_in_paraview.py RESULTS [PICTURE]"""
+"""Has ParaView play a transient with expansion and warp it: pvpython play_in_paraview.py RESULTS"""
 
 import json
 import sys
@@ -18,12 +18,3 @@ for time in field.TimestepValues:
 summary = json.loads((results / "summary.json").read_text())
 assert len(frames) > 2 and frames[-1][0] == summary["time_s"]
 assert abs(frames[-1][1] - summary["model"]["max_degC"]) < 1e-6 and frames[-1][2] > frames[0][2]
-
-if len(sys.argv) > 2:
-    view = simple.CreateRenderView(ViewSize=[1100, 520], ViewTime=frames[-1][0])
-    shown = simple.Show(simple.Clip(Input=warped), view)
-    simple.ColorBy(shown, ("POINTS", "temperature"))
-    shown.SetScalarBarVisibility(view, True)
-    view.CameraPosition, view.CameraViewUp = [1, 0, 0], [0, 1, 0]
-    simple.ResetCamera(view)
-    simple.SaveScreenshot(sys.argv[2], view)

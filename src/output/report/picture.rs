@@ -72,25 +72,30 @@ fn renumbered<const N: usize>(simplices: &[[u32; N]], points: &[u32]) -> Vec<[u3
 }
 
 /// The nodes that are shown, and each node's point. Nodes follow a curve through space, so one within
-/// `reach` edges of the last shown, in the same part, can merge with it.
+/// `reach` edges of its part's last shown can merge with it.
 fn merged(model: &Model, used: &[bool], reach: f64) -> (Vec<u32>, Vec<u32>) {
     let (mesh, mut shown) = (&model.mesh, Vec::<u32>::new());
     let mut homes = vec![0; if reach > 0.0 { used.len() } else { 0 }];
     for (nodes, cell) in mesh.cells.iter().zip(0_u32..).filter(|_| reach > 0.0) {
         nodes.iter().for_each(|&node| homes[node as usize] = cell);
     }
-    let is_near = |node: usize, other: usize| {
-        let ([own, theirs], at) =
-            ([node, other].map(|node| homes[node] as usize), |node: u32| mesh.points[node as usize]);
-        let edge = distance(at(mesh.cells[own][0]), at(mesh.cells[own][1]));
-        model.part_of[own] == model.part_of[theirs]
-            && distance(mesh.points[node], mesh.points[other]) < reach * edge
-    };
+    let mut last_of_part = vec![None::<usize>; model.parts.len()];
     let points = (0..used.len()).map(|node| {
-        if used[node] && !shown.last().is_some_and(|&last| reach > 0.0 && is_near(node, last as usize)) {
-            shown.push(node as u32);
+        if !used[node] {
+            return 0;
+        } else if let Some(&home) = homes.get(node) {
+            let (cell, at) = (&mesh.cells[home as usize], |node: u32| mesh.points[node as usize]);
+            let is_near = |&point: &usize| {
+                distance(mesh.points[node], at(shown[point])) < reach * distance(at(cell[0]), at(cell[1]))
+            };
+            let last = &mut last_of_part[model.part_of[home as usize] as usize];
+            if let Some(point) = last.filter(is_near) {
+                return point as u32;
+            }
+            *last = Some(shown.len());
         }
-        shown.len().saturating_sub(1) as u32
+        shown.push(node as u32);
+        shown.len() as u32 - 1
     });
     let points = points.collect();
     (shown, points)
