@@ -28,7 +28,7 @@ use crate::mesh::{Face, Mapping, Mesh};
 use crate::model::{Contact, Model, Site, Stage};
 use crate::physics::{Law, Memo, Workings};
 use crate::units::{Dependence, Sample};
-use crate::vector3::{Vector3, dot, scale};
+use crate::vector3::{Vector3, combine, dot, scale};
 
 /// The share of the trace inequality's bound that ε may reach; a cell may have three faces in joints.
 const STABLE_SHARE: f64 = 0.25;
@@ -116,6 +116,9 @@ pub(super) struct ContactTerm<'a> {
     stiff: bool,
     /// Whether Nitsche's form may stand in where the conductance is high.
     softens: bool,
+    /// The factor from the law to a conductance per area.
+    per_area: f64,
+    memoized: bool,
     schedule: Schedule,
     /// Both sides, if the law is a plug-in.
     extents: Vec<Extent>,
@@ -202,6 +205,8 @@ impl<'a> ContactTerm<'a> {
             pairing,
             stiff,
             softens: stiff && (contact.conductance.is_none() || !is_shared(model, stage, joint)),
+            per_area: if contact.total { pairing.paired[0].recip() } else { 1.0 },
+            memoized: contact.conductance.as_ref().is_some_and(|law| Memo::suits(law, pairing.pieces.len())),
             schedule,
             extents,
             releases,
@@ -221,8 +226,8 @@ impl<'a> ContactTerm<'a> {
         let range = side.range.clone();
         let on_face = side.mapping.kind.element().basis(at);
         let mut point = SidePoint { position: side.mapping.position(&on_face), ..SidePoint::default() };
-        let in_cell = side.cell.as_ref().filter(|_| side.volume.is_none()).map(|(cell, _)| {
-            let element = cell.kind.element();
+        let in_cell = side.volume.is_none().then(|| {
+            let element = side.cell.kind.element();
             element.basis(element.point_of_face(usize::from(side.face.side), at))
         });
         let values = &mut scratch.mean[range.clone()];
@@ -235,20 +240,80 @@ impl<'a> ContactTerm<'a> {
             (scratch.mean[i], scratch.jump[i], scratch.flux[i]) =
                 (0.5 * scratch.mean[i], side.sign * scratch.mean[i], 0.0);
         }
-        let Some((cell, depth)) = &side.cell else { return Ok(point) };
         let material = &self.stage.materials[self.model.part_of[side.face.cell as usize] as usize];
         let [conductivity, _] = material.conductivity()?.at(&state.sample(point.position, point.rise))?;
         let normal = side.mapping.normal(&side.mapping.frame(&on_face));
         let conormal = conductivity.times(normal);
-        point.resistance = depth / dot(normal, conormal);
+        point.resistance = side.depth / dot(normal, conormal);
         let (direction, flux) = (scale(conormal, -side.sign * point.resistance), &mut scratch.flux[range]);
         if let Some(volume) = &side.volume {
             volume.add_along(direction, flux);
         } else if let Some(basis) = &in_cell {
-            scratch.gradients.set(&cell.frame(basis), basis);
+            scratch.gradients.set(&side.cell.frame(basis), basis);
             scratch.gradients.add_along(direction, flux);
         }
         Ok(point)
+    }
+
+    /// The conductance per area and its slope, of a joint that is not tied.
+    #[inline(always)]
+    fn conductance(&self, law: &Law, sample: Sample, slopes: bool, memo: &mut Memo) -> Result<[f64; 2]> {
+        let conditions = &sample.into();
+        let response =
+            if self.memoized { memo.at(law, conditions, true, slopes)? } else { law.at(conditions, slopes)? };
+        Ok([response.value * self.per_area, (response.slope + response.ambient_slope) * self.per_area])
+    }
+
+    /// A piece of a soft joint between faces of at most `N` nodes, which needs nothing of their cells.
+    fn integrate_soft<const N: usize>(
+        &self,
+        law: &Law,
+        piece: &Piece,
+        state: &State,
+        memo: &mut Memo,
+        local: &mut Local,
+    ) -> Result<()> {
+        let mesh = &self.model.mesh;
+        local.unknowns.clear();
+        let own = piece_unknowns(self.model, piece, false, &mut local.unknowns);
+        local.clear(own);
+        let (elements, count) =
+            (piece.faces.map(|face| mesh.face_kind(face).element()), local.unknowns.len());
+        let [near, far] = [&local.unknowns[..own], &local.unknowns[own..]].map(|nodes| -> [f64; N] {
+            std::array::from_fn(|i| nodes.get(i).map_or(0.0, |&node| state.rise[node as usize]))
+        });
+        let (placed, mut heats) =
+            (law.dependence().position.then(|| mesh.face(piece.faces[0])), [[0.0; N]; 2]);
+        for point in &piece.points {
+            let (first, second) =
+                (elements[0].face_values::<N>(point.on(0)), elements[1].face_values::<N>(point.on(1)));
+            let (a, b): (f64, f64) =
+                ((0..N).map(|i| first[i] * near[i]).sum(), (0..N).map(|i| second[i] * far[i]).sum());
+            let position = placed.as_ref().map_or([0.0; 3], |face| combine(&first[..own], face.points()));
+            let [conductance, slope] =
+                self.conductance(law, state.sample(position, 0.5 * (a + b)), local.wants_matrix(), memo)?;
+            local.tally.conductance += point.weight * conductance;
+            local.tally.area += point.weight;
+            let heat = point.weight * conductance * (a - b);
+            for i in 0..N {
+                heats[0][i] += heat * first[i];
+                heats[1][i] -= heat * second[i];
+            }
+            if local.wants_matrix() {
+                let both = |near: f64, far: f64| {
+                    let mut all = [[0.0; N]; 2];
+                    all[0] = first.map(|value| near * value);
+                    all.as_flattened_mut()[own..own + N].copy_from_slice(&second.map(|value| far * value));
+                    all
+                };
+                let warming = 0.5 * slope * (a - b);
+                let (test, trial) = (both(1.0, -1.0), both(warming + conductance, warming - conductance));
+                local.add_matrix(point.weight, test.as_flattened(), trial.as_flattened());
+            }
+        }
+        local.vector[..own].copy_from_slice(&heats[0][..own]);
+        local.vector[own..].copy_from_slice(&heats[1][..count - own]);
+        Ok(())
     }
 
     fn integrate(
@@ -260,8 +325,14 @@ impl<'a> ContactTerm<'a> {
         local: &mut Local,
     ) -> Result<()> {
         let (mesh, piece) = (&self.model.mesh, &self.pairing.pieces[item]);
+        if let Some(law) = self.contact.conductance.as_ref().filter(|_| !self.stiff) {
+            return match piece.faces.iter().all(|&face| mesh.face_kind(face).nodes() <= 6) {
+                true => self.integrate_soft::<6>(law, piece, state, &mut scratch.memo, local),
+                false => self.integrate_soft::<9>(law, piece, state, &mut scratch.memo, local),
+            };
+        }
         local.unknowns.clear();
-        let own = piece_unknowns(self.model, piece, self.stiff, &mut local.unknowns);
+        let own = piece_unknowns(self.model, piece, true, &mut local.unknowns);
         let count = local.unknowns.len();
         local.clear(own);
         [&mut scratch.mean, &mut scratch.jump, &mut scratch.flux]
@@ -269,7 +340,6 @@ impl<'a> ContactTerm<'a> {
             .for_each(|vector| vector.resize(count, 0.0));
         let sides = [(0, 0..own, 1.0), (1, own..count, -1.0)].map(|(side, range, sign)| {
             let face: Face = piece.faces[side];
-            let cell = self.stiff.then(|| (mesh.cell(face.cell as usize), trace_depth(mesh, face)));
             Side {
                 volume: self
                     .model
@@ -278,35 +348,22 @@ impl<'a> ContactTerm<'a> {
                     .map(|volumes| fvm::Cell::new(self.model, volumes, face.cell as usize)),
                 face,
                 mapping: mesh.face(face),
-                cell,
+                cell: mesh.cell(face.cell as usize),
+                depth: trace_depth(mesh, face),
                 range,
                 sign,
             }
         });
-        let per_area = if self.contact.total { self.pairing.paired[0].recip() } else { 1.0 };
-        let memoized =
-            self.contact.conductance.as_ref().is_some_and(|law| Memo::suits(law, self.pairing.pieces.len()));
         for point in &piece.points {
             let a = self.side_point(state, &sides[0], point.on(0), &local.unknowns, scratch)?;
             let b = self.side_point(state, &sides[1], point.on(1), &local.unknowns, scratch)?;
             let (jump, stable) = (a.rise - b.rise, a.resistance + b.resistance);
-            let conditions = state.sample(a.position, 0.5 * (a.rise + b.rise)).into();
-            let response = self
-                .contact
-                .conductance
-                .as_ref()
-                .map(|law| {
-                    if memoized {
-                        scratch.memo.at(law, &conditions, true, local.wants_matrix())
-                    } else {
-                        law.at(&conditions, local.wants_matrix())
-                    }
-                })
-                .transpose()?;
-            let conductance = response.map_or(f64::INFINITY, |response| response.value * per_area);
-            let conductance_slope =
-                response.map_or(0.0, |response| (response.slope + response.ambient_slope) * per_area);
-            if response.is_some() {
+            let sample = state.sample(a.position, 0.5 * (a.rise + b.rise));
+            let [conductance, conductance_slope] = match &self.contact.conductance {
+                Some(law) => self.conductance(law, sample, local.wants_matrix(), &mut scratch.memo)?,
+                None => [f64::INFINITY, 0.0],
+            };
+            if self.contact.conductance.is_some() {
                 local.tally.conductance += point.weight * conductance;
                 local.tally.area += point.weight;
             }
@@ -351,8 +408,8 @@ struct Side<'a> {
     volume: Option<fvm::Cell<'a>>,
     face: Face,
     mapping: Mapping,
-    /// Of a stiff joint: the cell and its trace depth.
-    cell: Option<(Mapping, f64)>,
+    cell: Mapping,
+    depth: f64,
     /// Its unknowns among the piece's.
     range: std::ops::Range<usize>,
     /// Its sign in the jump.

@@ -9,7 +9,6 @@ mod multigrid;
 mod operator;
 mod product;
 mod projection;
-mod recycling;
 mod sliced;
 mod solver;
 pub(crate) mod vector;

@@ -4,11 +4,12 @@
 use super::krylov::{Ending, Iteration};
 use super::multigrid::{Preconditioner, Structure};
 use super::projection::Projection;
-use super::recycling::Recycling;
-use super::vector::{add_scaled, copy, norm1, subtract, update, zeros};
+use super::vector::{add_scaled, copy, largest, norm1, subtract, update, zeros};
 use super::{Operator, Sliced};
 
 const MOST_ITERATIONS: usize = 2000;
+/// The error of a rough solve.
+const ROUGH: f64 = 0.1;
 /// `auto` tries a factorisation after a failed iteration, up to this many unknowns.
 const LARGEST_FALLBACK: usize = 300_000;
 
@@ -60,19 +61,20 @@ pub(crate) trait LinearSolver: Send + Sync {
         target: f64,
     ) -> Result<(), Unsolved>;
 
-    /// The same to about one digit, for an estimate.
+    /// The same to about one digit, for an estimate. With `guessed`, x holds a first guess.
     fn solve_roughly(
         &mut self,
         operator: &Operator,
         right: &mut [f64],
         x: &mut [f64],
+        guessed: bool,
     ) -> Result<(), Unsolved>;
 
-    /// Whether solves are dear enough for `suggest` and for a Jacobian that lags.
+    /// Whether solves are dear enough for elaborate first guesses and for a Jacobian that lags.
     fn iterates(&self) -> bool;
 
-    /// Offers a direction in which the next solutions probably lie. It is zero at the fixed unknowns.
-    fn suggest(&mut self, change: Vec<f64>);
+    /// Says that the caller makes use of earlier solutions, so that they need not be kept here.
+    fn keep_no_solutions(&mut self);
 
     /// Krylov iterations so far.
     fn iterations(&self) -> usize;
@@ -93,8 +95,7 @@ pub(crate) struct LocalSolver {
     /// Solves with the current operator.
     repeats: usize,
     sliced: Option<Sliced<f64>>,
-    projection: Projection,
-    recycling: Recycling,
+    projection: Option<Projection>,
     /// Of the operator with a guess or a correction.
     product: Vec<f64>,
     scratch: Vec<Vec<f64>>,
@@ -114,8 +115,7 @@ impl LocalSolver {
             waste: 0.0,
             repeats: 0,
             sliced: None,
-            projection: Projection::default(),
-            recycling: Recycling::default(),
+            projection: Some(Projection::default()),
             product: Vec::new(),
             scratch: Vec::new(),
             iterations: 0,
@@ -201,7 +201,7 @@ impl LocalSolver {
 impl LinearSolver for LocalSolver {
     fn operator_changed(&mut self) {
         (self.stale, self.repeats, self.sliced) = (self.preconditioner.is_some(), 0, None);
-        self.projection = Projection::default();
+        self.projection = self.projection.take().map(|_| Projection::default());
     }
 
     fn solve(
@@ -213,16 +213,14 @@ impl LinearSolver for LocalSolver {
     ) -> Result<(), Unsolved> {
         self.repeats += 1;
         self.sliced = self.sliced.take().or_else(|| operator.sliced());
-        if self.direct || !operator.symmetric || self.repeats == 1 || self.recycling.is_due {
+        let projects = !self.direct && operator.symmetric && self.repeats > 1;
+        let Some(projection) = self.projection.as_mut().filter(|_| projects) else {
             update(x, |_, _| 0.0);
-            if self.recycling.is_due {
-                self.recycling.add_guess(|x, y| operator.apply(self.sliced.as_ref(), x, y), right, x);
-            }
             return self.iterate(operator, right, x, target);
-        }
+        };
         self.product.resize(x.len(), 0.0);
-        self.projection.guess(right, x);
-        if !self.projection.is_empty() {
+        projection.guess(right, x);
+        if !projection.is_empty() {
             operator.apply(self.sliced.as_ref(), x, &mut self.product);
             if subtract(right, 1.0, &self.product) <= target {
                 return Ok(());
@@ -234,7 +232,9 @@ impl LinearSolver for LocalSolver {
         self.iterate(operator, right, &mut correction, beyond * target)?;
         add_scaled(x, 1.0, &correction);
         add_scaled(&mut self.product, -1.0, right);
-        self.projection.extend(correction, &self.product);
+        if let Some(projection) = &mut self.projection {
+            projection.extend(correction, &self.product);
+        }
         Ok(())
     }
 
@@ -243,18 +243,30 @@ impl LinearSolver for LocalSolver {
         operator: &Operator,
         right: &mut [f64],
         x: &mut [f64],
+        guessed: bool,
     ) -> Result<(), Unsolved> {
-        update(x, |_, _| 0.0);
         self.sliced = self.sliced.take().or_else(|| operator.sliced());
-        self.iterate(operator, right, x, 0.1 * norm1(right))
+        let whole = norm1(right);
+        let Some(preconditioner) = self.preconditioner.as_mut().filter(|_| guessed) else {
+            update(x, |_, _| 0.0);
+            return self.iterate(operator, right, x, ROUGH * whole);
+        };
+        self.product.resize(x.len(), 0.0);
+        operator.apply(self.sliced.as_ref(), x, &mut self.product);
+        let left = subtract(right, 1.0, &self.product);
+        // A guess can be right in sum and miss a small hot spot, which the preconditioner shows.
+        preconditioner.apply(right, &mut self.product);
+        let missed = largest(&self.product).1 / largest(x).1;
+        tracing::debug!("a guess leaves {:.1e} of the residual and {missed:.1e} of the peak", left / whole);
+        self.iterate(operator, right, x, ROUGH * whole.min(left / missed.min(1.0)))
     }
 
     fn iterates(&self) -> bool {
         !self.direct
     }
 
-    fn suggest(&mut self, change: Vec<f64>) {
-        self.recycling.push(change);
+    fn keep_no_solutions(&mut self) {
+        self.projection = None;
     }
 
     fn iterations(&self) -> usize {

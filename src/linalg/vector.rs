@@ -60,9 +60,12 @@ pub(crate) fn norm1(a: &[f64]) -> f64 {
 
 /// The index and the magnitude of the largest entry.
 pub(crate) fn largest(a: &[f64]) -> (usize, f64) {
-    a.iter()
+    let larger = |best: (usize, f64), next: (usize, f64)| if next.1 > best.1 { next } else { best };
+    let blocks = a
+        .par_chunks(BLOCK)
         .enumerate()
-        .fold((0, 0.0), |best, (i, value)| if value.abs() > best.1 { (i, value.abs()) } else { best })
+        .map(|(b, block)| (b * BLOCK..).zip(block.iter().map(|value| value.abs())).fold((0, 0.0), larger));
+    blocks.reduce(|| (0, 0.0), larger)
 }
 
 /// y = keep y + factor x

@@ -182,6 +182,27 @@ impl Element {
         basis
     }
 
+    /// The values alone of a face's shape functions, and zeros after them.
+    #[inline(always)]
+    pub fn face_values<const N: usize>(&self, at: Vector3) -> [f64; N] {
+        let mut values = [0.0; N];
+        if self.quadratic_simplex.is_some() {
+            let ([u, v, _], rest) = (at, 1.0 - at[0] - at[1]);
+            let corner = |share: f64| share * (2.0 * share - 1.0);
+            values[..6].copy_from_slice(&[
+                corner(rest),
+                corner(u),
+                corner(v),
+                4.0 * rest * u,
+                4.0 * u * v,
+                4.0 * v * rest,
+            ]);
+        } else {
+            values[..self.nodes.len()].copy_from_slice(self.basis(at).values());
+        }
+        values
+    }
+
     /// The cell's reference point for the reference point `at` of its face `side`.
     pub fn point_of_face(&self, side: usize, at: Vector3) -> Vector3 {
         let (kind, nodes) = &self.faces[side];
@@ -251,7 +272,7 @@ mod tests {
                     let at = element.point_of_face(side, point.at);
                     let inside = element.basis(at);
                     assert!(distance(combine(inside.values(), &element.nodes), at) < 1e-13);
-                    for (&node, value) in nodes.iter().zip(point.basis.values()) {
+                    for (&node, value) in nodes.iter().zip(face.element().face_values::<9>(point.at)) {
                         assert!((inside.values()[node] - value).abs() < 1e-13, "{kind:?}, face {side}");
                     }
                 }

@@ -10,6 +10,7 @@ mod preview;
 mod readings;
 mod run;
 mod scheme;
+mod secants;
 mod steady;
 mod stops;
 mod transient;

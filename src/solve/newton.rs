@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::secants::Secants;
 use crate::discretize::{Evaluation, Jacobian, State, System};
 use crate::error::{Error, ErrorKind, Result};
 use crate::linalg::vector::{self, BLOCK, sum_pairs};
@@ -47,8 +48,8 @@ pub(super) struct Newton<'s> {
     /// With the sign of a right-hand side.
     residual: Vec<f64>,
     step: Vec<f64>,
-    /// The solution before the last, if the linear solver is told of the changes.
-    suggested: Vec<f64>,
+    /// If they give the first guesses.
+    secants: Option<Secants>,
     /// The last iteration of a time step went so well that its Jacobian may serve again.
     jacobian_serves: bool,
     /// How far the first linear solve of a time step lowers the residual: as far as the linear model held before.
@@ -106,7 +107,7 @@ impl<'s> Newton<'s> {
             evaluated: None,
             residual: vector::zeros(space.size),
             step: vector::zeros(space.size),
-            suggested: Vec::new(),
+            secants: None,
             jacobian_serves: false,
             first_forcing: LOOSEST_FORCING,
             noise: 0.0,
@@ -125,16 +126,14 @@ impl<'s> Newton<'s> {
         self.evaluated = None;
     }
 
-    /// Tells the linear solver how the solution has changed since the last call.
-    pub fn suggest_change(&mut self) {
+    /// Has each time step start with a guess from the earlier ones, if solves are dear enough for that.
+    /// Returns whether they are.
+    pub fn guess_by_secants(&mut self) -> bool {
         if self.solver.iterates() {
-            let mut change = std::mem::replace(&mut self.suggested, self.rise.clone());
-            if !change.is_empty() {
-                vector::blend(&mut change, -1.0, 1.0, &self.rise);
-                self.held.iter().for_each(|&i| change[i as usize] = 0.0);
-                self.solver.suggest(change);
-            }
+            self.solver.keep_no_solutions();
+            self.secants = Some(Secants::default());
         }
+        self.secants.is_some()
     }
 
     pub fn effort(&self) -> Effort {
@@ -213,11 +212,15 @@ impl<'s> Newton<'s> {
 
     /// Solves J step = residual, to `target` or else roughly.
     fn solve_linear(&mut self, target: Option<f64>) -> Result<()> {
-        let (jacobian, _) = self.jacobian.as_ref().expect("the system is linearized first");
+        let (jacobian, alpha) = self.jacobian.as_ref().expect("the system is linearized first");
         let operator = jacobian.operator(self.held, !self.system.behaviour().unsymmetric);
         let result = match target {
             Some(target) => self.solver.solve(&operator, &mut self.residual, &mut self.step, target),
-            None => self.solver.solve_roughly(&operator, &mut self.residual, &mut self.step),
+            None => {
+                let guess = |secants: &mut Secants| secants.guess(*alpha, &self.residual, &mut self.step);
+                let guessed = self.secants.as_mut().is_some_and(guess);
+                self.solver.solve_roughly(&operator, &mut self.residual, &mut self.step, guessed)
+            }
         };
         result.map_err(|cause| match cause {
             Unsolved::OutOfMemory => {
@@ -247,6 +250,9 @@ impl<'s> Newton<'s> {
 
     pub fn solve(&mut self, time: f64, storing: Option<Storing>) -> Result<()> {
         let mut imbalance = self.measure(time, storing)?;
+        if let Some(storing) = storing {
+            imbalance = self.follow_secants(time, storing, imbalance)?;
+        }
         self.iterate(time, storing, &mut imbalance).map_err(|error| {
             if error.kind() != ErrorKind::NoConvergence || self.measure(time, storing).is_err() {
                 return error;
@@ -259,7 +265,27 @@ impl<'s> Newton<'s> {
                 space.describe(worst),
                 short(heat)
             ))
-        })
+        })?;
+        if let Some(secants) = self.secants.as_mut().filter(|_| storing.is_some()) {
+            secants.end(&self.rise, &self.evaluation, self.held);
+        }
+        Ok(())
+    }
+
+    /// Goes to the secants' guess, if there is one and it lowers the residual.
+    fn follow_secants(&mut self, time: f64, storing: Storing, before: Imbalance) -> Result<Imbalance> {
+        let Some(secants) = &mut self.secants else { return Ok(before) };
+        secants.begin(&self.rise, &self.evaluation);
+        if !secants.guess(storing.alpha, &self.residual, &mut self.step) {
+            return Ok(before);
+        }
+        self.advance(1.0);
+        match self.measure(time, Some(storing)) {
+            Ok(after) if after.residual < before.residual => return Ok(after),
+            _ => self.secants.iter().for_each(|secants| vector::copy(&mut self.rise, secants.start())),
+        }
+        self.evaluated = None;
+        self.measure(time, Some(storing))
     }
 
     fn iterate(&mut self, time: f64, storing: Option<Storing>, imbalance: &mut Imbalance) -> Result<()> {
@@ -334,7 +360,13 @@ impl<'s> Newton<'s> {
             self.advance(share - taken);
             taken = share;
             match self.measure(time, storing) {
-                Ok(_) if self.rise.iter().any(|rise| (datum + rise).abs() > RUNAWAY) => {
+                Ok(_)
+                    if self
+                        .rise
+                        .par_iter()
+                        .with_min_len(BLOCK)
+                        .any(|rise| (datum + rise).abs() > RUNAWAY) =>
+                {
                     return Err(Error::no_convergence("the temperature runs away"));
                 }
                 Ok(after)

@@ -49,9 +49,12 @@ pub(super) struct Stepper<'s> {
     base: Vec<f64>,
     inner_rate: Vec<f64>,
     end_rate: Vec<f64>,
+    inner_rise: Vec<f64>,
     /// `newton` holds an attempt that was not accepted.
     astray: bool,
     adaptive: bool,
+    /// First guesses lie on a straight line through the last two fields.
+    extrapolates: bool,
 }
 
 impl Scheme {
@@ -63,9 +66,13 @@ impl Scheme {
 
 impl<'s> Stepper<'s> {
     /// `enthalpy` is that of the field in `newton`, before any fixed temperature jumps.
-    pub fn new(newton: Newton<'s>, scheme: Scheme, adaptive: bool, enthalpy: Vec<f64>) -> Self {
+    pub fn new(mut newton: Newton<'s>, scheme: Scheme, adaptive: bool, enthalpy: Vec<f64>) -> Self {
         let zeros = || vec![0.0; enthalpy.len()];
+        // With one matrix throughout, the linear solver's own projection guesses best, and no guess
+        // leads across a melting range.
+        let guesses = (adaptive || newton.system.behaviour().nonlinear) && !newton.system.melts();
         Self {
+            extrapolates: guesses && !newton.guess_by_secants(),
             rise: newton.rise().to_vec(),
             settler: Newton::for_massless(newton.system, newton.rise()),
             bound: None,
@@ -78,6 +85,7 @@ impl<'s> Stepper<'s> {
             base: zeros(),
             inner_rate: zeros(),
             end_rate: zeros(),
+            inner_rise: zeros(),
             astray: false,
             adaptive,
             enthalpy,
@@ -127,24 +135,14 @@ impl<'s> Stepper<'s> {
     fn solve_stage(&mut self, time: f64, alpha: f64) -> Result<Flows> {
         self.astray = true;
         self.newton.solve(time, Some(Storing { alpha, base: &self.base }))?;
-        if self.extrapolates() {
-            self.newton.suggest_change();
-        }
         let (system, evaluation) = (self.newton.system, &self.newton.evaluation);
         vector::update(&mut self.end_rate, |i, _| alpha * (evaluation.enthalpy[i] - self.base[i]));
         system.flows(&system.state(time, self.newton.rise()), evaluation, |i| self.end_rate[i])
     }
 
-    /// Whether a guess by extrapolation pays. With one matrix throughout, the linear solver's own
-    /// projection does better, and no straight line leads across a melting range.
-    fn extrapolates(&self) -> bool {
-        let system = self.newton.system;
-        (self.adaptive || system.behaviour().nonlinear) && !system.melts()
-    }
-
     /// Guesses the field `ahead` seconds on from the last step, where that gives a valid one.
     fn predict(&mut self, time: f64, ahead: f64) {
-        if let Some(length) = self.previous.filter(|length| self.extrapolates() && ahead < 5.0 * length) {
+        if let Some(length) = self.previous.filter(|length| self.extrapolates && ahead < 5.0 * length) {
             self.newton.guess(|i| self.rise[i] + ahead / length * (self.rise[i] - self.previous_rise[i]));
             self.astray = self.newton.evaluate(time).is_err();
             self.return_to_accepted();
@@ -242,18 +240,18 @@ impl<'s> Stepper<'s> {
         self.predict(inner_time, GAMMA * length);
         let inner = self.solve_stage(inner_time, alpha)?;
         std::mem::swap(&mut self.inner_rate, &mut self.end_rate);
-        let inner_rise = self.newton.rise().to_vec();
+        vector::copy(&mut self.inner_rise, self.newton.rise());
         vector::update(&mut self.base, |i, _| self.enthalpy[i] + (1.0 - GAMMA) * length * self.inner_rate[i]);
-        if self.extrapolates() && self.previous.is_some() {
-            self.newton.guess(|i| self.rise[i] + (inner_rise[i] - self.rise[i]) / GAMMA);
+        if self.extrapolates && self.previous.is_some() {
+            self.newton.guess(|i| self.rise[i] + (self.inner_rise[i] - self.rise[i]) / GAMMA);
             if self.newton.evaluate(span.end).is_err() {
-                self.newton.guess(|i| inner_rise[i]);
+                self.newton.guess(|i| self.inner_rise[i]);
             }
         }
         let end = self.solve_stage(span.end, alpha)?;
-        if !self.adaptive && self.rings(&inner_rise, inner_time, span.end) {
+        if !self.adaptive && self.rings(inner_time, span.end) {
             vector::update(&mut self.base, |i, _| self.enthalpy[i] + GAMMA * length * self.inner_rate[i]);
-            self.newton.guess(|i| inner_rise[i]);
+            self.newton.guess(|i| self.inner_rise[i]);
             let end = self.solve_stage(span.end, 1.0 / ((1.0 - GAMMA) * length))?;
             return Ok(Step {
                 flows: vec![(GAMMA * length, inner), ((1.0 - GAMMA) * length, end)],
@@ -268,7 +266,7 @@ impl<'s> Stepper<'s> {
     /// A fixed step of over 2.4 time constants overshoots, by up to a fifth. The sign of it is a
     /// field that turns back within the step although the loads stand still. The step is then
     /// finished by backward Euler, which cannot overshoot.
-    fn rings(&self, inner_rise: &[f64], from: f64, to: f64) -> bool {
+    fn rings(&self, from: f64, to: f64) -> bool {
         let system = self.newton.system;
         // Just after a jump the overshoot is at its largest, and a slow drift of the loads is no excuse.
         let drift = if self.previous.is_none() { 0.01 } else { 0.0 };
@@ -283,7 +281,7 @@ impl<'s> Stepper<'s> {
                 !value.dependence().position && (at(to) - at(from)).abs() <= drift * at(from).abs()
             });
         let along = |rate: &[f64]| {
-            let term = |i: usize| (inner_rise[i] - self.rise[i]) * rate[i];
+            let term = |i: usize| (self.inner_rise[i] - self.rise[i]) * rate[i];
             sum_blocks(rate.len(), |range| range.map(term).sum())
                 - system.fixed().iter().map(|&i| term(i as usize)).sum::<f64>()
         };
