@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::lists::Lists;
 use crate::model::{Ambient, Film, Model, Site};
 use crate::physics::{Conditions, Law, Memo, Response, STEFAN_BOLTZMANN, Workings};
-use crate::vector3::add_scaled;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mechanism {
@@ -188,9 +187,13 @@ impl<'a> Exchange<'a> {
                         .map(|unknown| if Some(unknown) == partner { far } else { 0.0 }),
                 );
             };
-            spread(test, local, 1.0, -1.0);
-            local.add_vector(point.weight * flux.value, test);
+            let heat = point.weight * flux.value;
+            local.add_vector(heat, point.values);
+            if let Some(at) = local.unknowns[own..].iter().position(|unknown| Some(unknown) == partner) {
+                local.vector[own + at] -= heat;
+            }
             if local.wants_matrix() {
+                spread(test, local, 1.0, -1.0);
                 spread(trial, local, flux.slope, flux.ambient_slope);
                 local.add_matrix(point.weight, test, trial);
             }
@@ -232,12 +235,14 @@ impl Term for Exchange<'_> {
 
     fn workings(&self, state: &State) -> Option<Workings> {
         let Law::Model(_) = self.film.law else { return None };
-        let (weights, points) = (&self.extent.weights, self.facing.model.positions());
-        let centroid = weights
-            .entries()
-            .fold([0.0; 3], |sum, (node, weight)| add_scaled(sum, weight, points[node as usize]));
-        let (sample, partners) =
-            (state.sample(centroid, weights.dot(state.rise)), &self.facing.partners.items);
+        let dependence = self
+            .film
+            .to
+            .temperature()
+            .iter()
+            .fold(self.film.law.dependence(), |all, value| all | value.dependence());
+        let Facing { model, support, partners: Lists { items: partners, .. } } = &self.facing;
+        let sample = state.sample(support.middle(model, dependence), self.extent.weights.dot(state.rise));
         let ambient = match self.film.to.temperature() {
             Some(value) => value.at(&sample).ok()?.value,
             None => {

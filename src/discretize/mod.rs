@@ -16,6 +16,7 @@ mod fixed;
 mod fvm;
 pub(crate) mod inflow;
 mod initial;
+mod joint_form;
 mod ledger;
 mod link;
 mod motion;

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::linalg::SparseVector;
 use crate::mesh::{Basis, CellKind, Face, Mapping};
 use crate::model::{Geometry, Model};
+use crate::units::Dependence;
 use crate::vector3::{Vector3, add_scaled, norm, sub};
 
 /// Reference points with their weights, for the items that do not take the usual rule.
@@ -131,8 +132,12 @@ impl<'a> Support<'a> {
         }
     }
 
-    /// Its point that is nearest to its centroid, which on a ring lies outside it.
-    pub fn middle(&self, model: &Model) -> Vector3 {
+    /// Where a model with this `dependence` is sampled for the user: at the point that is nearest to the
+    /// centroid, which on a ring lies outside it.
+    pub fn middle(&self, model: &Model, dependence: Dependence) -> Vector3 {
+        if !dependence.position {
+            return [0.0; 3];
+        }
         let (mut patch, mut points) = (Patch::default(), Vec::new());
         for item in 0..self.len() {
             self.fill(model, item, true, &mut patch);

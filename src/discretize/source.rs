@@ -199,8 +199,8 @@ impl Term for SourceTerm<'_> {
     }
 
     fn workings(&self, state: &State) -> Option<Workings> {
-        let region = self.regions.first().filter(|_| self.source.law.dependence().position);
-        let position = region.map_or([0.0; 3], |region| region.support.middle(self.model));
+        let middle = |region: &Region| region.support.middle(self.model, self.source.law.dependence());
+        let position = self.regions.first().map_or([0.0; 3], middle);
         self.source.law.workings(state.sample(position, self.mean.dot(state.rise)).into())
     }
 }

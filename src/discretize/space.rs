@@ -14,7 +14,7 @@ use super::fem::{HeatCells, Medium, Tetrahedra};
 use super::pairing::Pairing;
 use super::pattern::pattern;
 use super::region::{Region, Support};
-use super::{cellwise, contact, fem, fvm, initial};
+use super::{cellwise, fem, fvm, initial, joint_form};
 use crate::error::Result;
 use crate::linalg::{SparseVector, Structure};
 use crate::lists::Lists;
@@ -78,7 +78,7 @@ fn couplings(model: &Model, pairings: &[Pairing], stiff: &[bool], passages: &[Pa
     let (mut couplings, mut list) = (Lists::default(), Vec::new());
     for (pairing, &stiff) in pairings.iter().zip(stiff) {
         for piece in &pairing.pieces {
-            contact::piece_unknowns(model, piece, stiff, &mut list);
+            joint_form::piece_unknowns(model, piece, stiff, &mut list);
             couplings.push(list.drain(..));
         }
     }
@@ -111,7 +111,7 @@ impl<'a> Space<'a> {
         let stiff: Vec<bool> = pairings
             .iter()
             .enumerate()
-            .map(|(joint, pairing)| contact::is_stiff(model, joint, pairing, datum))
+            .map(|(joint, pairing)| joint_form::is_stiff(model, joint, pairing, datum))
             .collect();
         let extent = |group: usize| match model.mesh.groups[group].members {
             Members::Unusable(_) => Extent::default(),

@@ -73,25 +73,25 @@ impl Iteration<'_> {
                 return Ending::Converged;
             } else if self.done >= self.limit {
                 return Ending::OutOfIterations;
-            } else if !self.gmres_cycle(x, residual, 0.7 * self.target / left) {
+            } else if !self.gmres_cycle(x, residual) {
                 return Ending::Breakdown;
             }
         }
     }
 
-    /// Runs until the residual's length has fallen by `reduction`, or the basis is full.
-    fn gmres_cycle(&mut self, x: &mut [f64], residual: &mut [f64], reduction: f64) -> bool {
+    /// Runs until the target is reached or the basis is full. Returns whether it made a step.
+    fn gmres_cycle(&mut self, x: &mut [f64], residual: &mut [f64]) -> bool {
         const RESTART: usize = 40;
+        /// How far the residual may fall before its recurrence is checked by a product.
+        const TRUSTED: f64 = 1e-5;
         let length = dot(residual, residual).sqrt();
         // Scratch vector 0 is for work, the others are the basis.
         self.reserve(2);
         update(&mut self.scratch[1], |i, _| residual[i] / length);
         let (mut columns, mut rotations, mut right) =
             (Vec::<Vec<f64>>::new(), Vec::<(f64, f64)>::new(), vec![length]);
-        while columns.len() < RESTART
-            && self.done < self.limit
-            && right[columns.len()].abs() > reduction * length
-        {
+        let mut left = f64::INFINITY;
+        while columns.len() < RESTART && self.done < self.limit && left > self.target {
             let k = columns.len();
             self.done += 1;
             self.reserve(k + 3);
@@ -108,22 +108,24 @@ impl Iteration<'_> {
                 rest = add_combination(next, -1.0, &more, basis).sqrt();
                 add_scaled(&mut column, 1.0, &more);
             }
-            update(next, |_, value| if rest > 0.0 { value / rest } else { 0.0 });
             for (i, &(cos, sin)) in rotations.iter().enumerate() {
                 (column[i], column[i + 1]) =
                     (cos * column[i] + sin * column[i + 1], cos * column[i + 1] - sin * column[i]);
             }
             let pivot = column[k].hypot(rest);
             if !pivot.is_normal() {
+                update(residual, |i, _| length * basis[0][i]);
                 return false;
             }
             let (cos, sin) = (column[k] / pivot, rest / pivot);
             column[k] = pivot;
             right.push(-sin * right[k]);
             right[k] *= cos;
+            left = follow_rotation(residual, next, rest, [sin * sin, cos * right[k + 1]]);
             rotations.push((cos, sin));
             columns.push(column);
         }
+        let trusted = left <= self.target && right[columns.len()].abs() > TRUSTED * length;
         for (k, column) in columns.iter().enumerate().rev() {
             right[k] /= column[k];
             (0..k).for_each(|i| right[i] -= column[i] * right[k]);
@@ -131,11 +133,31 @@ impl Iteration<'_> {
         let [work, first, others @ ..] = &mut self.scratch[..=columns.len().max(1)] else {
             unreachable!("they are reserved")
         };
+        if !trusted {
+            update(residual, |i, _| length * first[i]);
+        }
         update(first, |_, value| value * right[0]);
         add_combination(first, 1.0, &right[1..=others.len()], others);
         self.preconditioner.apply(first, work);
-        self.operator.apply(self.sliced, work, first);
         add_scaled(x, 1.0, work);
-        subtract(residual, 1.0, first).is_finite() && !columns.is_empty()
+        if !trusted {
+            self.operator.apply(self.sliced, work, first);
+            left = subtract(residual, 1.0, first);
+        }
+        left.is_finite()
     }
+}
+
+/// Divides the `next` vector of the basis by its `length`, and sets the residual to the sum of the two with
+/// these weights. Returns the sum of its magnitudes.
+fn follow_rotation(residual: &mut [f64], next: &mut [f64], length: f64, [old, new]: [f64; 2]) -> f64 {
+    let scale = if length.is_normal() { length.recip() } else { 0.0 };
+    let blocks = residual.par_chunks_mut(BLOCK).zip(next.par_chunks_mut(BLOCK)).map(|(residual, next)| {
+        for (residual, next) in residual.iter_mut().zip(next) {
+            *next *= scale;
+            *residual = old * *residual + new * *next;
+        }
+        norm1(residual)
+    });
+    blocks.collect::<Vec<f64>>().iter().sum()
 }

@@ -124,7 +124,7 @@ impl LocalSolver {
 
     /// The price of a new preconditioner, in iterations.
     fn setup_cost(&self) -> f64 {
-        if self.direct { (self.structure.size as f64).sqrt().min(200.0) / 6.0 } else { 20.0 }
+        if self.direct { (self.structure.size as f64).sqrt().min(200.0) / 6.0 } else { 14.0 }
     }
 
     fn refresh(&mut self, operator: &Operator) -> Result<(), Unsolved> {

@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use super::lanes::{LANES, Lanes, vectorized, zero};
+
 /// Entries that one task handles. Fixed, because it sets the order of sums.
 pub(crate) const BLOCK: usize = 8192;
 
@@ -81,10 +83,29 @@ pub(crate) fn add_scaled(y: &mut [f64], factor: f64, x: &[f64]) {
     blend(y, 1.0, factor, x);
 }
 
+/// Four at a time keep more reads from memory under way.
+fn four_dots(a: &[f64], others: [&[f64]; 4]) -> [f64; 4] {
+    let ((lanes, rest), others) =
+        (a.as_chunks::<LANES>(), others.map(|other| other[..a.len()].as_chunks::<LANES>()));
+    let sums: [[f64; LANES]; 4] = vectorized!(simd => {
+        let mut sums = [zero(simd); 4];
+        for (i, &own) in lanes.iter().enumerate() {
+            for k in 0..4 {
+                sums[k] += Lanes(own).load(simd) * Lanes(others[k].0[i]).load(simd);
+            }
+        }
+        sums.map(Into::into)
+    });
+    std::array::from_fn(|k| sums[k].iter().sum::<f64>() + sum_pairs(rest, others[k].1, |a, b| a * b))
+}
+
 /// The product of `vector` with each of `others`, for one pass over it.
 pub(crate) fn overlaps(others: &[Vec<f64>], vector: &[f64]) -> Vec<f64> {
     let blocks = vector.par_chunks(BLOCK).enumerate().map(|(b, block)| -> Vec<f64> {
-        others.iter().map(|other| sum_pairs(block, &other[b * BLOCK..], |a, b| a * b)).collect()
+        let (fours, rest) = others.as_chunks::<4>();
+        let fours =
+            fours.iter().flat_map(|four| four_dots(block, four.each_ref().map(|other| &other[b * BLOCK..])));
+        fours.chain(rest.iter().map(|other| sum_pairs(block, &other[b * BLOCK..], |a, b| a * b))).collect()
     });
     let blocks: Vec<Vec<f64>> = blocks.collect();
     (0..others.len()).map(|k| blocks.iter().map(|of| of[k]).sum()).collect()
@@ -101,10 +122,9 @@ pub(crate) fn add_combination(y: &mut [f64], factor: f64, weights: &[f64], vecto
                 vectors.each_ref().map(|vector| &vector[start..][..block.len()]),
                 weights.map(|weight| factor * weight),
             );
-            block
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, y)| *y += (w[0] * a[i] + w[1] * b[i]) + (w[2] * c[i] + w[3] * d[i]));
+            vectorized!(_ => for ((y, (a, b)), (c, d)) in block.iter_mut().zip(a.iter().zip(b)).zip(c.iter().zip(d)) {
+                *y += (w[0] * a + w[1] * b) + (w[2] * c + w[3] * d);
+            });
         }
         for (weight, vector) in weights.iter().map(|weight| factor * weight).zip(vectors) {
             block.iter_mut().zip(&vector[start..]).for_each(|(y, v)| *y += weight * v);

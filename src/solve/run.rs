@@ -291,9 +291,15 @@ impl Run<'_> {
             .for_each(|watch| watch.observe(self.time, self.space.datum, &self.rise, smooth));
         for Account { name, section } in system.unresolved() {
             self.warnings.add(match section {
-Section::Moving => format!("`{name}` moves so fast that finite volumes on triangles or tetrahedra overshoot at a heated surface and distort the field: check it by finite elements"),
-_ => format!("the source `{name}` is smaller than the cells: all its power is delivered, but its peak temperature is not resolved"),
-});
+                Section::Moving => format!(
+                    "`{name}` moves so fast that finite volumes on triangles or tetrahedra overshoot at a heated \
+                     surface and distort the field: check it by finite elements"
+                ),
+                _ => format!(
+                    "the source `{name}` is smaller than the cells: all its power is delivered, but its peak \
+                     temperature is not resolved"
+                ),
+            });
         }
         let workings = system.workings(&system.state(load_time, &self.rise));
         warn_of_workings(&system.accounts, &workings, self.warnings);

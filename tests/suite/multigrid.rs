@@ -126,10 +126,36 @@ fn time_steps_start_from_earlier_solutions() {
     let bench = Bench::of(&[cube(10, true)], "unit: m");
     // Without them each solve takes over 25 iterations. The fixed steps outlast the basis of solutions.
     for (steps, solves, most) in
-        [("step: 0.002 s, scheme: backward_euler", 1.0, 9.0), ("tolerance: 0.001 K", 2.0, 22.0)]
+        [("step: 0.002 s, scheme: backward_euler", 1.0, 9.0), ("tolerance: 0.001 K", 2.0, 15.0)]
     {
         let more = format!("initial: 0 degC\n         analysis: {{transient: {{duration: 0.3 s, {steps}}}}}");
         let solved = bench.solve(&case("30", 2, "iterative", &more));
         solved.at_most("solver.linear_iterations", most * solves * solved.get("steps"));
     }
+}
+
+#[test]
+fn guesses_from_secants_change_neither_the_answer_nor_the_steps() {
+    let bench = Bench::of(&[cube(6, true)], "unit: m");
+    // A pulse in one corner carries little heat, but has to set the length of the steps.
+    let yaml = "materials: {a: {conductivity: 0.003 W/(m K^2) * T, density: 1, specific_heat: 1}}
+         parts: {matrix: a, inclusion: a}
+         nodes: {oil: {capacity: 0.1 J/K}}
+         sources:
+           inclusion: {power: 10 W}
+           matrix:
+             power_density: 300 W/m^3 * exp(-((t - 0.2 s) / 0.02 s)^2 - (x^2 + y^2 + (z - 1 m)^2) / 0.04 m^2)
+         boundaries:
+           right: {temperature: 0 degC + 5 K/s * t}
+           bottom: {radiation: {emissivity: 0.8, to: oil}}
+         initial: 0 degC
+         analysis: {transient: {duration: 0.3 s, tolerance: 0.002 K}}
+         solver: {order: 2, linear: LINEAR}";
+    let [direct, iterative] =
+        ["direct", "iterative"].map(|linear| bench.solve(&yaml.replace("LINEAR", linear)));
+    for path in ["model.mean_degC", "model.max_degC", "nodes.oil.temperature_degC"] {
+        iterative.near(path, direct.get(path), 0.002);
+    }
+    iterative.near("steps", direct.get("steps"), 0.1 * direct.get("steps"));
+    iterative.at_most("solver.linear_iterations", 26.0 * iterative.get("steps"));
 }

@@ -7,7 +7,7 @@
 
 use super::solid::{Point, Solid};
 use crate::discretize::assembly::Local;
-use crate::discretize::contact::trace_depth;
+use crate::discretize::joint_form::trace_depth;
 use crate::discretize::pairing::Piece;
 use crate::discretize::space::Space;
 use crate::discretize::term::State;

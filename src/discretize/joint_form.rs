@@ -1,0 +1,88 @@
+//! Whether a joint is soft or stiff, and how stiff its cells allow it to be.
+
+use std::collections::HashSet;
+
+use super::pairing::{Pairing, Piece};
+use crate::error::Result;
+use crate::mesh::{Face, Mapping, Mesh};
+use crate::model::{Model, Site, Stage};
+use crate::units::Sample;
+use crate::vector3::dot;
+
+/// The share of the trace inequality's bound that ε may reach; a cell may have three faces in joints.
+const STABLE_SHARE: f64 = 0.25;
+
+/// Appends the unknowns of both sides, and returns how many the first has.
+pub(crate) fn piece_unknowns(model: &Model, piece: &Piece, stiff: bool, list: &mut Vec<u32>) -> usize {
+    let lengths = piece.faces.map(|face| {
+        if stiff {
+            list.extend(&model.cell_unknowns()[face.cell as usize])
+        } else {
+            list.extend(model.mesh.face_nodes(face))
+        }
+        list.len()
+    });
+    lengths[0]
+}
+
+/// A length d for which d ∫ (∂v/∂n)² over the face stays below ∫ |∇v|² over its cell.
+pub(crate) fn trace_depth(mesh: &Mesh, face: Face) -> f64 {
+    let measure = |mapping: &Mapping| -> f64 {
+        mapping
+            .kind
+            .element()
+            .light_rule
+            .iter()
+            .map(|point| point.weight * mapping.frame(&point.basis).determinant)
+            .sum()
+    };
+    let cell = mesh.cell(face.cell as usize);
+    let constant = match (cell.kind.is_quadratic(), cell.kind.shape().is_simplex()) {
+        (false, true) => 1.0,
+        (false, false) => 1.5,
+        (true, true) => 3.0,
+        (true, false) => 5.0,
+    };
+    STABLE_SHARE * measure(&cell) / measure(&mesh.face(face)) / constant
+}
+
+/// Whether any stage makes the joint as stiff as its cells. Either form is right for any joint.
+/// Finite volumes always need the cells behind the faces.
+pub(crate) fn is_stiff(model: &Model, joint: usize, pairing: &Pairing, datum: f64) -> bool {
+    let stiff_in = |stage: &Stage, piece: &Piece| -> Result<bool> {
+        let contact = &stage.contacts[joint];
+        let Some(law) = contact.conductance.as_ref().filter(|law| !law.dependence().time) else {
+            return Ok(true);
+        };
+        let (position, normal) = model.mesh.face(piece.faces[0]).centre_and_normal();
+        let sample = Sample { time: 0.0, position, temperature: datum };
+        let mut resistance = 0.0;
+        for face in piece.faces {
+            let [k, _] =
+                stage.materials[model.part_of[face.cell as usize] as usize].conductivity()?.at(&sample)?;
+            resistance += trace_depth(&model.mesh, face) / dot(normal, k.times(normal));
+        }
+        Ok(law.at(&sample.into(), false)?.value / if contact.total { pairing.paired[0] } else { 1.0 }
+            * resistance
+            > 1.0)
+    };
+    let spread = || pairing.pieces.iter().step_by(pairing.pieces.len().div_ceil(500));
+    model.volumes.is_some()
+        || model.stages.iter().any(|stage| spread().any(|piece| stiff_in(stage, piece).unwrap_or(true)))
+}
+
+/// Whether another contact, a boundary or a link takes heat from the joint's faces too. The gradients
+/// then carry more than the joint does, and only the plain form stays exact.
+pub(super) fn is_shared(model: &Model, stage: &Stage, joint: usize) -> bool {
+    let contacts = (0..model.joints.len()).filter(|&other| other != joint && stage.contacts[other].active);
+    let boundaries =
+        stage.boundaries.iter().filter(|boundary| boundary.active).flat_map(|boundary| &boundary.groups);
+    let ends = stage.links.iter().filter(|link| link.active).flat_map(|link| &link.ends);
+    let groups =
+        boundaries.chain(ends.flat_map(|end| if let Site::Groups(groups) = end { &groups[..] } else { &[] }));
+    let mut others = groups
+        .map(|&group| model.mesh.groups[group].faces())
+        .chain(contacts.flat_map(|other| model.joints[other].sides.iter().map(|side| &side[..])));
+    let own: HashSet<&Face> = model.joints[joint].sides.iter().flatten().collect();
+    others.any(|faces| faces.iter().any(|face| own.contains(face)))
+}
