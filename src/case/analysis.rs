@@ -116,7 +116,6 @@ pub(super) fn solver(values: Values, keys: &Keys) -> Result<SolverSettings> {
 pub(super) fn output(values: Values, node: &Node, duration: f64) -> Result<Output> {
     let keys = node.keys(form::OUTPUT)?;
     let frames = match keys.at_most_one_of(&["every", "times"])? {
-        // A steady run has one field for each stage, whatever the times.
         _ if keys.read("fields", Node::flag)? == Some(false) => Frames::Never,
         None => Frames::Automatic,
         Some(("every", node)) => {

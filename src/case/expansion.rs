@@ -12,7 +12,7 @@ use crate::warnings::Warnings;
 
 pub(super) fn expansion(values: Values, sites: Sites, node: &Node, warnings: &Warnings) -> Result<Expansion> {
     let (keys, dimension) = (node.keys(form::EXPANSION)?, sites.mesh.dimension);
-    let axes = &[("x", 0), ("y", 1), ("z", 2)][..dimension];
+    let axes = &form::AXES[..dimension];
     let support = |(name, kind): &(Node, Node)| {
         let support = match kind.as_list() {
             Some([]) => return Err(kind.expected("at least one axis")),

@@ -73,7 +73,7 @@ fn read(root: &Node) -> Result<Study> {
     let reach = |key, unit, usual: f64| {
         Ok(map.read(key, |node| values.constant(node, Kind::positive(unit)))?.unwrap_or(usual))
     };
-    Ok(Study {
+    let study = Study {
         title: keys.read("title", Node::text)?.unwrap_or_default().into(),
         speeds: series("speeds", asperity.speed, &|node| speed(values, node))?,
         loads: series("loads", asperity.load, &|node| values.constant(node, LOAD))?,
@@ -87,7 +87,19 @@ fn read(root: &Node) -> Result<Study> {
             })?
             .map_or(100, |count| count as usize),
         asperity,
-    })
+    };
+    let highest = |own: f64, others: &[f64], reach: f64| others.iter().fold(own.max(reach), |a, &b| a.max(b));
+    let hottest = Asperity {
+        speed: highest(asperity.speed, &study.speeds, study.map_reach[0]),
+        load: highest(asperity.load, &study.loads, study.map_reach[1]),
+        ..asperity
+    };
+    match [hottest.estimate(), hottest.peclets()[1]].iter().all(|size| (0.0..1e30).contains(size)) {
+        true => Ok(study),
+        false => Err(root
+            .error("the rise overflows")
+            .help("check the exponents of the friction, the speeds, the loads and the properties")),
+    }
 }
 
 fn speed(values: Values, node: &Node) -> Result<f64> {

@@ -36,7 +36,8 @@ impl AsRef<str> for Field {
 pub(super) const LOSSES: &[Role] = &[Role::Loss, Role::LossPerArea];
 pub(super) const WORDS: Form = Any(&[Word, List(&Word)]);
 pub(super) const POINT: Form = List(&Value);
-const AXIS: Form = Choice(&["x", "y", "z"]);
+pub(super) const AXES: [(&str, usize); 3] = [("x", 0), ("y", 1), ("z", 2)];
+const AXIS: Form = Choice(&[AXES[0].0, AXES[1].0, AXES[2].0]);
 const ONLY_IN: Field = Field("stage", WORDS, "The stages in which it acts; default all");
 const AT: Field = Field("at", WORDS, "Its sites; default its own name");
 const POWER: Field = Field("power", Value, "A total in W, spread evenly");

@@ -40,6 +40,9 @@ impl<'a> Loads<'a> {
         let Some(stages) = keys.get("stage") else { return Ok(true) };
         let index = |node| Values::lookup(node, "stage", self.stage_names.iter().copied());
         let indices: Vec<usize> = stages.one_or_more().iter().map(index).collect::<Result<_>>()?;
+        if indices.is_empty() {
+            self.warnings.add("an entry with `stage: []` never acts".into());
+        }
         Ok(indices.iter().any(|&index| Some(self.stage_names[index]) == self.stage))
     }
 

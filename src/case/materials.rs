@@ -84,7 +84,7 @@ fn conductivity(values: Values, geometry: Geometry, node: &Node) -> Result<Condu
     let keys = node.keys(form::CYLINDRICAL)?;
     let along = |key| value(keys.need(key, "25 W/(m K)")?);
     let (radial, tangential, axial) = (along("radial")?, along("tangential")?, along("axial")?);
-    let axis = keys.read("axis", |node| node.choice(&[("x", 0), ("y", 1), ("z", 2)]))?.unwrap_or(2);
+    let axis = keys.read("axis", |node| node.choice(&form::AXES))?.unwrap_or(2);
     match geometry {
         Geometry::Axisymmetric if axis == 0 => {
             Err(node.error("in an axisymmetric mesh x is the radius, not the axis").help("write `axis: y`"))

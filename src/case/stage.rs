@@ -92,7 +92,7 @@ fn motion(values: Values, part: &Keys, geometry: Geometry, material: &Material) 
     }
     let keys = node.keys(form::SPIN)?;
     let speed = values.timed(keys.need("speed", "3000 rpm")?, Kind::any("rad/s"))?;
-    match (geometry, keys.read("axis", |node| node.choice(&[("x", 0), ("y", 1), ("z", 2)]))?.unwrap_or(2)) {
+    match (geometry, keys.read("axis", |node| node.choice(&form::AXES))?.unwrap_or(2)) {
         (Geometry::Axisymmetric, _) => {
             outside("an axisymmetric field is the same all round, so a turn changes nothing: remove `spin`")
         }

@@ -202,6 +202,8 @@ impl Values<'_> {
                 .unit
                 .map_or(Typed::number(column.numbers[row]), |unit| Typed::quantity(column.numbers[row], unit))
         };
+        columns.argument.check_heading(Some(argument.unit), &columns.header)?;
+        columns.value.check_heading(kind.map(|kind| kind.unit), &columns.header)?;
         let in_header =
             |error: crate::error::Error| error.help("a column's unit stands in its header, as in `time [s]`");
         self.check(typed(&columns.argument, 0), "the first column", argument, &columns.header)

@@ -153,9 +153,10 @@ impl<'a> ContactTerm<'a> {
             element.basis(element.point_of_face(usize::from(side.face.side), at))
         });
         let values = &mut scratch.mean[range.clone()];
-        match &side.volume {
-            Some(volume) => volume.trace(usize::from(side.face.side), point.position, values),
-            None => values.copy_from_slice(in_cell.as_ref().unwrap_or(&on_face).values()),
+        if let Some(volume) = &side.volume {
+            volume.trace(usize::from(side.face.side), point.position, values);
+        } else if let Some(basis) = &in_cell {
+            values.copy_from_slice(basis.values());
         }
         point.rise = state.interpolate(&unknowns[range.clone()], values);
         for i in range.clone() {

@@ -2,12 +2,13 @@
 
 use super::anchors::Anchors;
 use super::assembly::{Local, Schedule};
-use super::region::{Patch, Support};
+use super::facing::Facing;
+use super::region::Patch;
 use super::space::{Extent, Space};
 use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::lists::Lists;
-use crate::model::{Ambient, Film, Model, Site};
+use crate::model::{Film, Site};
 use crate::physics::{Conditions, Law, Memo, Response, STEFAN_BOLTZMANN, Workings};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -61,54 +62,6 @@ impl Mechanism {
     pub fn behaviour(self, law: &Law) -> Behaviour {
         Behaviour::of_coefficient(law.dependence())
             | Behaviour { nonlinear: self == Self::Radiation, ..Behaviour::default() }
-    }
-}
-
-/// A surface, and the unknowns that it faces.
-pub(super) struct Facing<'a> {
-    model: &'a Model,
-    support: Support<'a>,
-    /// For each face: nothing, one unknown for all its points, or one for each.
-    partners: Lists,
-}
-
-impl<'a> Facing<'a> {
-    pub fn new(
-        model: &'a Model,
-        passages: &[super::channel::Passage],
-        groups: &[usize],
-        to: &Ambient,
-    ) -> Self {
-        let (support, mut partners) = (Support::of_groups(model, groups), Lists::default());
-        for item in 0..support.len() {
-            match (to, &support) {
-                (Ambient::Node(node), _) => partners.push([model.node_unknown(*node) as u32]),
-                (Ambient::Channel(channel), Support::Faces(faces)) => {
-                    partners.push(passages[*channel].partners(faces[item]).iter().copied())
-                }
-                _ => partners.push([]),
-            }
-        }
-        Self { model, support, partners }
-    }
-
-    /// Appends a face's own unknowns, and then each of its partners once.
-    fn unknowns(&self, item: usize, list: &mut Vec<u32>) {
-        self.support.unknowns(self.model, item, list);
-        for partner in &self.partners[item] {
-            if !list.contains(partner) {
-                list.push(*partner);
-            }
-        }
-    }
-
-    /// Each face couples with its own partners only, so a node on a large surface adds one row and one column.
-    pub fn couplings(&self, into: &mut Lists) {
-        let mut list = Vec::new();
-        for item in (0..self.support.len()).filter(|&item| !self.partners[item].is_empty()) {
-            self.unknowns(item, &mut list);
-            into.push(list.drain(..));
-        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::pairing::{Pairing, Piece};
 use crate::error::Result;
-use crate::mesh::{Face, Mapping, Mesh};
+use crate::mesh::{Face, Mesh};
 use crate::model::{Model, Site, Stage};
 use crate::units::Sample;
 use crate::vector3::dot;
@@ -27,15 +27,6 @@ pub(crate) fn piece_unknowns(model: &Model, piece: &Piece, stiff: bool, list: &m
 
 /// A length d for which d ∫ (∂v/∂n)² over the face stays below ∫ |∇v|² over its cell.
 pub(crate) fn trace_depth(mesh: &Mesh, face: Face) -> f64 {
-    let measure = |mapping: &Mapping| -> f64 {
-        mapping
-            .kind
-            .element()
-            .light_rule
-            .iter()
-            .map(|point| point.weight * mapping.frame(&point.basis).determinant)
-            .sum()
-    };
     let cell = mesh.cell(face.cell as usize);
     let constant = match (cell.kind.is_quadratic(), cell.kind.shape().is_simplex()) {
         (false, true) => 1.0,
@@ -43,7 +34,7 @@ pub(crate) fn trace_depth(mesh: &Mesh, face: Face) -> f64 {
         (true, true) => 3.0,
         (true, false) => 5.0,
     };
-    STABLE_SHARE * measure(&cell) / measure(&mesh.face(face)) / constant
+    STABLE_SHARE * cell.measure() / mesh.face(face).measure() / constant
 }
 
 /// Whether any stage makes the joint as stiff as its cells. Either form is right for any joint.

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::mesh::{CellKind, Face, FaceTree, Mapping, Mesh, Shape};
+use crate::mesh::{CellKind, Face, FaceTree, Mapping, Mesh, SMOOTH, Shape};
 use crate::model::{Joint, Model};
 use crate::vector3::{
     Vector3, add, add_scaled, bounding_box, combine, cross, dot, mean, norm, normalized, sub, tangents,
@@ -18,8 +18,6 @@ use crate::vector3::{
 
 /// Faces are partners if their normals are opposed within 45°.
 const OPPOSED: f64 = -0.7;
-/// Normals are smoothed across edges that turn by less than 40°.
-const SMOOTH: f64 = 0.76;
 /// How far, in sizes of a face, the facets of two meshes of one surface may cut into each other.
 const PENETRATION: f64 = 0.15;
 

@@ -125,13 +125,11 @@ impl Survey<'_> {
     }
 
     fn whole(&self, item: usize, mapping: &Mapping) -> Result<Piece> {
-        let (shape, rule) = (mapping.kind.shape(), &mapping.kind.element().light_rule);
-        let measure = rule.iter().map(|point| point.weight * mapping.frame(&point.basis).determinant).sum();
         self.piece(
             item,
             mapping,
-            Mapping::new(mapping.kind.linear(), shape.corners().iter().copied()),
-            measure,
+            Mapping::new(mapping.kind.linear(), mapping.kind.shape().corners().iter().copied()),
+            mapping.measure(),
         )
     }
 

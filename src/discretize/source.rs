@@ -11,7 +11,7 @@ use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
 use crate::linalg::{RankOne, SparseVector};
 use crate::model::{Model, Site, Source, Spread, Stage};
-use crate::physics::{Conditions, Response, Workings};
+use crate::physics::{Conditions, Law, Response, Workings};
 use crate::vector3::Vector3;
 
 pub(super) struct SourceTerm<'a> {
@@ -191,14 +191,13 @@ impl Term for SourceTerm<'_> {
 
     fn anchor(&self, _: f64, anchors: &mut Anchors) {
         // A film written as a flux holds a body too.
-        if matches!(self.source.law, crate::physics::Law::Given(_))
-            && self.source.law.dependence().temperature
-        {
+        if matches!(self.source.law, Law::Given(_)) && self.source.law.dependence().temperature {
             anchors.hold(&self.mean.indices);
         }
     }
 
     fn workings(&self, state: &State) -> Option<Workings> {
+        let Law::Model(_) = self.source.law else { return None };
         let middle = |region: &Region| region.support.middle(self.model, self.source.law.dependence());
         let position = self.regions.first().map_or([0.0; 3], middle);
         self.source.law.workings(state.sample(position, self.mean.dot(state.rise)).into())

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::assembly::Schedule;
-use super::channel::{self, Passage};
-use super::exchange::Facing;
+use super::facing::Facing;
 use super::fem::{HeatCells, Medium, Tetrahedra};
 use super::pairing::Pairing;
+use super::passage::{self, Passage};
 use super::pattern::pattern;
 use super::region::{Region, Support};
 use super::{cellwise, fem, fvm, initial, joint_form};
@@ -94,7 +94,7 @@ fn couplings(model: &Model, pairings: &[Pairing], stiff: &[bool], passages: &[Pa
             couplings.push([a[0], b[0]].map(|node| model.node_unknown(node) as u32));
         }
     }
-    channel::couplings(passages, &stage.channels, &mut couplings);
+    passage::couplings(passages, &stage.channels, &mut couplings);
     couplings
 }
 

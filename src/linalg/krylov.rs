@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 
 use super::multigrid::Preconditioner;
-use super::vector::{BLOCK, add_combination, add_scaled, dot, norm1, overlaps, subtract, update, zeros};
+use super::vector::{
+    BLOCK, add_combination, add_scaled, dot, norm1, overlaps, subtract, update, update_both, zeros,
+};
 use super::{Operator, Sliced};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -130,7 +132,7 @@ impl Iteration<'_> {
             right[k] /= column[k];
             (0..k).for_each(|i| right[i] -= column[i] * right[k]);
         }
-        let [work, first, others @ ..] = &mut self.scratch[..=columns.len().max(1)] else {
+        let [work, first, others @ ..] = &mut self.scratch[..=columns.len()] else {
             unreachable!("they are reserved")
         };
         if !trusted {
@@ -152,12 +154,11 @@ impl Iteration<'_> {
 /// these weights. Returns the sum of its magnitudes.
 fn follow_rotation(residual: &mut [f64], next: &mut [f64], length: f64, [old, new]: [f64; 2]) -> f64 {
     let scale = if length.is_normal() { length.recip() } else { 0.0 };
-    let blocks = residual.par_chunks_mut(BLOCK).zip(next.par_chunks_mut(BLOCK)).map(|(residual, next)| {
+    update_both(residual, next, |residual, next| {
         for (residual, next) in residual.iter_mut().zip(next) {
             *next *= scale;
             *residual = old * *residual + new * *next;
         }
         norm1(residual)
-    });
-    blocks.collect::<Vec<f64>>().iter().sum()
+    })
 }

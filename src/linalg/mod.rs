@@ -11,13 +11,15 @@ mod product;
 mod projection;
 mod sliced;
 mod solver;
+mod unsolved;
 pub(crate) mod vector;
 
 pub(crate) use matrix::Matrix;
 pub(crate) use multigrid::Structure;
 pub(crate) use operator::{Operator, RankOne, Unassembled};
 pub(crate) use sliced::Sliced;
-pub(crate) use solver::{LinearMethod, LinearSolver, LocalSolver, Unsolved};
+pub(crate) use solver::{LinearMethod, LinearSolver, LocalSolver};
+pub(crate) use unsolved::Unsolved;
 pub(crate) use vector::SparseVector;
 
 #[cfg(test)]

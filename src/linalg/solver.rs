@@ -5,7 +5,7 @@ use super::krylov::{Ending, Iteration};
 use super::multigrid::{Preconditioner, Structure};
 use super::projection::Projection;
 use super::vector::{add_scaled, copy, largest, norm1, subtract, update, zeros};
-use super::{Operator, Sliced};
+use super::{Operator, Sliced, Unsolved};
 
 const MOST_ITERATIONS: usize = 2000;
 /// The error of a rough solve.
@@ -27,23 +27,6 @@ impl LinearMethod {
         // Where a factorisation and multigrid take about as long.
         let largest = if dimension == 3 { 8000 } else { 100_000 };
         self == Self::Direct || self == Self::Auto && nodes <= largest
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Unsolved {
-    Singular,
-    Stalled,
-    OutOfMemory,
-}
-
-impl std::fmt::Display for Unsolved {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Singular => "the matrix is singular",
-            Self::Stalled => "the linear solver stalled",
-            Self::OutOfMemory => "the direct solver ran out of memory",
-        })
     }
 }
 

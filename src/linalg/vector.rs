@@ -32,6 +32,16 @@ pub(crate) fn update_blocks(values: &mut [f64], update: impl Fn(usize, &mut [f64
     parts.collect::<Vec<_>>().iter().sum()
 }
 
+/// Calls `update` with the same block of two vectors, and sums what it returns.
+pub(super) fn update_both(
+    a: &mut [f64],
+    b: &mut [f64],
+    update: impl Fn(&mut [f64], &mut [f64]) -> f64 + Sync,
+) -> f64 {
+    let parts = a.par_chunks_mut(BLOCK).zip(b.par_chunks_mut(BLOCK)).map(|(a, b)| update(a, b));
+    parts.collect::<Vec<_>>().iter().sum()
+}
+
 /// Sets each entry to `update(index, entry)`.
 pub(crate) fn update(values: &mut [f64], update: impl Fn(usize, f64) -> f64 + Sync) {
     update_blocks(values, |start, block| {

@@ -21,6 +21,17 @@ pub(crate) struct Frame {
     pub determinant: f64,
 }
 
+/// The outward normal times the area of a face with these corners, per depth in 2D.
+/// It is exact for a warped quadrangle too.
+#[inline]
+pub(crate) fn area_vector(face: &[Vector3]) -> Vector3 {
+    match *face {
+        [a, b] => cross(sub(b, a), [0.0, 0.0, 1.0]),
+        [a, b, c, d] => scale(cross(sub(c, a), sub(d, b)), 0.5),
+        _ => scale(cross(sub(face[1], face[0]), sub(face[2], face[0])), 0.5),
+    }
+}
+
 impl Frame {
     /// The gradient of each reference coordinate.
     #[inline]
@@ -55,6 +66,12 @@ impl Mapping {
     #[inline]
     pub fn position(&self, basis: &Basis) -> Vector3 {
         combine(basis.values(), &self.points)
+    }
+
+    /// Its length, area or volume, by the light rule.
+    pub fn measure(&self) -> f64 {
+        let rule = &self.kind.element().light_rule;
+        rule.iter().map(|point| point.weight * self.frame(&point.basis).determinant).sum()
     }
 
     /// The longest distance between two corners.
@@ -125,11 +142,7 @@ impl Mapping {
 
     /// The outward unit normal of the plane through a face's corners.
     pub fn chord_normal(&self) -> Vector3 {
-        normalized(match *self.corners() {
-            [a, b] => cross(sub(b, a), [0.0, 0.0, 1.0]),
-            [a, b, c, d] => cross(sub(c, a), sub(d, b)),
-            _ => cross(sub(self.points[1], self.points[0]), sub(self.points[2], self.points[0])),
-        })
+        normalized(area_vector(self.corners()))
     }
 
     /// The centre of a face and its outward normal there.

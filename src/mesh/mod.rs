@@ -16,13 +16,16 @@ mod topology;
 mod touching;
 
 pub(crate) use element::Basis;
-pub(crate) use mapping::{Frame, Mapping};
+pub(crate) use mapping::{Frame, Mapping, area_vector};
 pub(crate) use search::{FaceTree, Location};
 pub(crate) use shape::{CellKind, MOST_NODES, Shape};
 
 use crate::lists::Lists;
 use crate::text::short;
 use crate::vector3::Vector3;
+
+/// The cosine of 40°: faces whose normals differ by less are one smooth surface.
+pub(crate) const SMOOTH: f64 = 0.76;
 
 /// Cells of one dimension, none of them inside out. A 2D mesh lies in the plane z = 0.
 #[derive(Debug, Clone, Default)]

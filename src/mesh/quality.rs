@@ -7,10 +7,7 @@ impl Mesh {
     /// The mean ratio: 1 for a regular cell, and near 0 for a flat one or a needle.
     pub fn quality(&self, cell: usize) -> f64 {
         let mapping = self.cell(cell).straight();
-        let (shape, corners, rule) =
-            (mapping.kind.shape(), mapping.corners(), &mapping.kind.element().light_rule);
-        let measure: f64 =
-            rule.iter().map(|point| point.weight * mapping.frame(&point.basis).determinant).sum();
+        let (shape, corners, measure) = (mapping.kind.shape(), mapping.corners(), mapping.measure());
         let edges = shape.higher_nodes().iter().filter(|ends| ends.len() == 2);
         let edges = edges.map(|ends| sub(corners[usize::from(ends[0])], corners[usize::from(ends[1])]));
         let square = edges.clone().map(|edge| dot(edge, edge)).sum::<f64>() / edges.count() as f64;

@@ -13,7 +13,7 @@ pub(super) struct Labels<'a> {
     pub y: &'a str,
 }
 
-/// From zero to a little above the highest, and never empty.
+/// The highest, but above zero, so that an axis from zero is never empty.
 fn ceiling(values: impl Iterator<Item = f64>) -> f64 {
     values.fold(1e-12, f64::max)
 }

@@ -16,10 +16,12 @@ pub(super) fn failed(path: &Path, cause: &io::Error) -> Error {
 }
 
 /// Refuses a path that can never be a folder.
-pub(super) fn check_folder(path: &Path) -> Result<()> {
+pub(crate) fn check_folder(path: &Path) -> Result<()> {
     match path.ancestors().find(|ancestor| ancestor.exists()).filter(|existing| !existing.is_dir()) {
-        Some(file) => Err(Error::input(format!("{} is a file, so it cannot hold results", file.display()))
-            .help("name a folder with --out")),
+        Some(file) => {
+            Err(Error::input(format!("{} is a file, not a folder", file.display()))
+                .help("name another folder"))
+        }
         None => Ok(()),
     }
 }

@@ -10,6 +10,7 @@ use super::chart::{self, Labels};
 use super::folder::{Folder, SUMMARY};
 use super::grid::{Field, Grid};
 use super::summary::tidy;
+use super::table::printable;
 use super::vtu;
 use crate::analytic::moving_source::{Asperity, Study};
 use crate::error::Result;
@@ -48,7 +49,7 @@ pub(crate) fn table(title: &str, numbers: &Json) -> String {
         .into_iter()
         .flatten()
         .map(|(name, value)| format!("{name:22}{:>12}\n", cell(value)));
-    let heading = (!title.is_empty()).then(|| format!("{}\n\n", title.replace(char::is_control, " ")));
+    let heading = (!title.is_empty()).then(|| format!("{}\n\n", printable(title)));
     heading.into_iter().chain(rows).collect()
 }
 

@@ -11,6 +11,8 @@ use crate::warnings::Warnings;
 
 const LIST: &str = ".tribotherm-files";
 const PREVIOUS: &str = "previous";
+/// Says that we moved the results in `previous/` there, and that the user did not.
+const MOVED: &str = ".tribotherm-moved";
 pub(crate) const REPORT: &str = "report.html";
 pub(crate) const SUMMARY: &str = "summary.json";
 
@@ -79,8 +81,13 @@ impl<'a> Folder<'a> {
         let names = listed(&self.path);
         // What a failed run left behind must not push out the last complete results.
         let complete = self.path.join(SUMMARY).exists() && names.iter().any(|name| name == SUMMARY);
-        if !names.is_empty() && (complete || listed(&previous).is_empty()) {
+        let is_ours = previous.join(MOVED).exists();
+        if !names.is_empty() && (complete || !is_ours || listed(&previous).is_empty()) {
+            if !is_ours && (previous.is_file() || previous.join(LIST).exists()) {
+                set_aside(&previous, self.warnings)?;
+            }
             fs::create_dir_all(&previous)?;
+            File::create(previous.join(MOVED))?;
             remove_results(&previous)?;
             self.displaced = true;
             fs::copy(self.path.join(LIST), previous.join(LIST))?;
@@ -137,8 +144,10 @@ impl<'a> Folder<'a> {
     /// After a success, lets go of the earlier results.
     pub fn drop_previous(&self) -> Result<()> {
         let previous = self.path.join(PREVIOUS);
-        if previous.join(LIST).exists() {
-            remove_results(&previous).map_err(|cause| failed(&self.path.join(PREVIOUS), &cause))?;
+        if previous.join(MOVED).exists() {
+            remove_results(&previous)
+                .and_then(|()| fs::remove_file(previous.join(MOVED)))
+                .map_err(|cause| failed(&self.path.join(PREVIOUS), &cause))?;
             // It stays if the user keeps files of their own in it.
             let _ = fs::remove_dir(previous);
         }
@@ -161,7 +170,7 @@ impl<'a> Folder<'a> {
             return None;
         }
         let earlier = previous
-            .join(LIST)
+            .join(MOVED)
             .exists()
             .then(|| format!(", and the earlier results in {}", previous.display()));
         Some(format!("the steps solved so far are in {}{}", self.path.display(), earlier.unwrap_or_default()))

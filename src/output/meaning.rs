@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use rayon::prelude::*;
 
-use super::table::{celsius, printable, title, whole_table};
+use super::table::{celsius, percentages, printable, title, whole_table};
 use crate::discretize::Section;
 use crate::mesh::{Face, Members};
 use crate::model::{Ambient, Geometry, Model, Site, Stage};
@@ -190,10 +190,7 @@ fn loads(model: &Model, preview: &Preview, index: usize) -> String {
         .filter(|((_, contact), _)| contact.active);
     let contacts = contacts.map(|(((own, account), contact), paired)| {
         let conductance = if contact.conductance.is_none() { "tied".into() } else { coefficient(own) };
-        (
-            account.name.clone(),
-            vec![conductance, paired.map(|share| format!("{:.0} %", 100.0 * share)).join(", ")],
-        )
+        (account.name.clone(), vec![conductance, percentages(*paired)])
     });
     text += &whole_table(&["contacts", "h W/(m² K)", "sides paired"], contacts);
     let links = accounts(Section::Links).zip(&stage.links).filter(|(_, link)| link.active);

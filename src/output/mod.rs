@@ -14,7 +14,7 @@ mod table;
 mod vtu;
 mod writer;
 
-pub(crate) use files::{adopt, write_shared};
+pub(crate) use files::{adopt, check_folder, write_shared};
 pub(crate) use folder::{REPORT, SUMMARY};
 pub(crate) use history::inert;
 pub(crate) use meaning::meaning;

@@ -11,6 +11,11 @@ pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
+/// Of the two sides of a contact.
+pub(super) fn percentages(shares: [f64; 2]) -> String {
+    shares.map(|share| format!("{:.0} %", 100.0 * share)).join(", ")
+}
+
 fn table(titles: &[&str], mut rows: impl Iterator<Item = (String, Vec<String>)>) -> String {
     const MOST_ROWS: usize = 60;
     let text = whole_table(titles, rows.by_ref().take(MOST_ROWS));
@@ -58,8 +63,7 @@ fn flows(model: &Model, outcome: &Outcome, section: Section) -> String {
     let accounts = outcome.accounts.iter().enumerate().filter(|(_, account)| account.section == section);
     let rows = accounts.enumerate().map(|(within, (index, account))| {
         let energy = (model.duration() > 0.0).then(|| clean(&outcome.balance.energies, index));
-        let paired = (section == Section::Contacts)
-            .then(|| outcome.paired[within].map(|share| format!("{:.0} %", 100.0 * share)).join(", "));
+        let paired = (section == Section::Contacts).then(|| percentages(outcome.paired[within]));
         let outlet = (section == Section::Channels).then(|| celsius(outcome.readings.outlets[within]));
         let cells = [
             Some(clean(&outcome.flows.heat, index)),

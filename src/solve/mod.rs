@@ -1,4 +1,4 @@
-//! Solves a model, stage by stage. The solvers here see only a `System`.
+//! Solves a model, stage by stage. The solvers here work through a `System`.
 
 mod balance;
 mod expansion;

@@ -239,7 +239,11 @@ impl<'s> Newton<'s> {
         }
         vector::update(&mut self.residual, |i, _| load(i));
         self.held.iter().for_each(|&i| self.residual[i as usize] = 0.0);
-        self.solve_linear(None)?;
+        if vector::norm1(&self.residual) < NO_HEAT {
+            self.step.fill(0.0);
+        } else {
+            self.solve_linear(None)?;
+        }
         Ok(&self.step)
     }
 

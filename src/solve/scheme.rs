@@ -68,11 +68,15 @@ impl<'s> Stepper<'s> {
     /// `enthalpy` is that of the field in `newton`, before any fixed temperature jumps.
     pub fn new(mut newton: Newton<'s>, scheme: Scheme, adaptive: bool, enthalpy: Vec<f64>) -> Self {
         let zeros = || vec![0.0; enthalpy.len()];
-        // With one matrix throughout, the linear solver's own projection guesses best, and no guess
+        // With one symmetric matrix throughout, the linear solver's own projection guesses best. No guess
         // leads across a melting range.
-        let guesses = (adaptive || newton.system.behaviour().nonlinear) && !newton.system.melts();
+        let (behaviour, melts) = (newton.system.behaviour(), newton.system.melts());
+        let varies = adaptive || behaviour.nonlinear;
+        let by_secants = (varies || behaviour.timed_matrix || behaviour.unsymmetric)
+            && !melts
+            && newton.guess_by_secants();
         Self {
-            extrapolates: guesses && !newton.guess_by_secants(),
+            extrapolates: varies && !melts && !by_secants,
             rise: newton.rise().to_vec(),
             settler: Newton::for_massless(newton.system, newton.rise()),
             bound: None,

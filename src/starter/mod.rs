@@ -10,6 +10,7 @@ pub(crate) use examples::{example, example_names};
 pub(crate) use from_mesh::from_mesh;
 
 use crate::error::{Error, Result};
+use crate::output::check_folder;
 
 /// Writes all the files or none, and never over one that is there.
 fn create(folder: &Path, files: &[(&str, &[u8])]) -> Result<()> {
@@ -18,11 +19,8 @@ fn create(folder: &Path, files: &[(&str, &[u8])]) -> Result<()> {
     {
         return Err(Error::input(format!("{} is there already", path.display()))
             .help("name another folder, or move that file"));
-    } else if folder.is_file() {
-        return Err(
-            Error::input(format!("{} is a file", folder.display())).help("name a folder for the new case")
-        );
     }
+    check_folder(folder)?;
     let mut created = Vec::new();
     let written = std::fs::create_dir_all(folder).and_then(|()| {
         files.iter().try_for_each(|(name, bytes)| {

@@ -7,7 +7,7 @@ mod plan;
 mod share;
 mod table;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
@@ -94,7 +94,15 @@ struct Sweep<'a> {
 }
 
 fn varied(case: &Case, plan: &Plan, run: usize) -> Result<Case> {
-    plan.names.iter().zip(&plan.runs[run]).try_fold(case.clone(), |case, (name, value)| case.set(name, value))
+    // The order of the options must not change a run's digest.
+    let values: BTreeMap<_, _> = plan.names.iter().zip(&plan.runs[run]).collect();
+    values.into_iter().try_fold(case.clone(), |case, (name, value)| case.set(name, value))
+}
+
+/// The first run's error, if every run has wrong input.
+fn common_fault(case: &Case, plan: &Plan) -> Option<Error> {
+    let fault = |run| varied(case, plan, run).and_then(|case| case.model(&Warnings::muted())).err();
+    fault(0).filter(|_| (1..plan.runs.len()).all(|run| fault(run).is_some()))
 }
 
 impl Sweep<'_> {
@@ -160,6 +168,10 @@ pub(crate) fn sweep(
         })
     };
     let runs = (0..plan.runs.len()).map(run).collect::<Result<_>>()?;
+    // A slip in the case must not cost the table of an earlier sweep.
+    if let Some(error) = folder.join(TABLE).exists().then(|| common_fault(&case, plan)).flatten() {
+        return Err(error);
+    }
     output::adopt(folder, MARK, &[TABLE, PAGE], &Warnings::default())?;
     let mut sweep = Sweep { case, plan, folder, runs };
     // At once, so that no earlier table passes for this one.

@@ -7,6 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::plan::Plan;
 use super::{Run, Status};
+use crate::discretize::Section;
 use crate::output::{inert, printable, whole_table};
 use crate::text::short;
 use crate::units::parse_unit;
@@ -55,26 +56,25 @@ fn input(plan: &Plan, index: usize) -> Column {
 /// A summary's numbers, each with the title and the unit of its column.
 pub(super) fn numbers(summary: &Json) -> Vec<(String, &'static str, f64)> {
     #[rustfmt::skip]
-    const TAKEN: [(&str, &str, &str, &str); 18] = [
+    const TAKEN: [(&str, &str, &str, &str); 10] = [
         ("probes", "/temperature_degC", "", "degC"), ("probes", "/displacement_m/0", " displacement x", "m"),
         ("probes", "/displacement_m/1", " displacement y", "m"), ("probes", "/displacement_m/2", " displacement z", "m"),
         ("probes", "/von_mises_Pa", " von Mises", "Pa"), ("limits", "/reached_s", " reached", "s"),
         ("nodes", "/temperature_degC", "", "degC"), ("channels", "/outlet_degC", " outlet", "degC"),
         ("groups", "/mean_degC", " mean", "degC"), ("groups", "/max_degC", " max", "degC"),
-        ("sources", "/heat_W", " source", "W"), ("boundaries", "/heat_W", " boundary", "W"),
-        ("contacts", "/heat_W", " contact", "W"), ("links", "/heat_W", " link", "W"), ("channels", "/heat_W", " channel", "W"),
-        ("nodes", "/heat_W", " node", "W"),
-        ("boundaries", "/coefficient_W_m2K", " boundary coefficient", "W/(m^2 K)"),
-        ("contacts", "/coefficient_W_m2K", " contact coefficient", "W/(m^2 K)"),
     ];
+    let heats = Section::ALL.map(|section| (section.key(), "/heat_W", section.column(), "W"));
+    let coefficients = [("boundaries", " boundary coefficient"), ("contacts", " contact coefficient")]
+        .map(|(section, what)| (section, "/coefficient_W_m2K", what, "W/(m^2 K)"));
     let whole = ["max", "mean", "highest"]
         .map(|key| (format!("whole model {key}"), "degC", summary["model"][format!("{key}_degC")].as_f64()));
-    let named = TAKEN.iter().flat_map(|&(section, pointer, what, unit)| {
-        let entries = summary[section].as_object().into_iter().flatten();
-        entries.map(move |(name, entry)| {
-            (format!("{name}{what}"), unit, entry.pointer(pointer).and_then(Json::as_f64))
-        })
-    });
+    let named =
+        TAKEN.into_iter().chain(heats).chain(coefficients).flat_map(|(section, pointer, what, unit)| {
+            let entries = summary[section].as_object().into_iter().flatten();
+            entries.map(move |(name, entry)| {
+                (format!("{name}{what}"), unit, entry.pointer(pointer).and_then(Json::as_f64))
+            })
+        });
     whole.into_iter().chain(named).filter_map(|(name, unit, value)| Some((name, unit, value?))).collect()
 }
 

@@ -251,6 +251,10 @@ fn flash_writes_its_fields_profiles_and_map() {
     for picture in ["map", "surface_flat", "profiles_by_speed_asperity"] {
         assert!(bench.read(&format!("{picture}.svg")).contains("rise, K"));
     }
+    let yaml = std::fs::read_to_string(repository("cases/flash/p26090b_g.yaml")).unwrap();
+    bench.write("huge.yaml", yaml.replace("friction: ", "friction: 1e300 * "));
+    let huge = program(bench.path(), &["flash", "huge.yaml"]);
+    assert!(huge.status.code() == Some(2) && String::from_utf8_lossy(&huge.stderr).contains("overflows"));
     for wrong in [
         ["--biot", "-1", "--radius", "0"],
         ["--biot", "1", "--radius", "2"],

@@ -106,3 +106,14 @@ fn each_limit_is_a_refusal() {
     bench.write("mesh.msh", packed.finish().unwrap());
     bench.refuses("title: x", &["200 times its size"]);
 }
+
+#[test]
+fn results_that_the_user_put_into_previous_are_kept() {
+    let (bench, case) = (Bench::bar(), "boundaries: {right: {temperature: 0 degC}}");
+    for out in ["results/previous", "results"] {
+        assert!(bench.run(case, &["--out", out]).status.success());
+    }
+    let own = bench.read("results/previous/summary.json");
+    assert!(bench.run(case, &[]).status.success());
+    assert_eq!(bench.read("results/previous.1.bak/summary.json"), own);
+}

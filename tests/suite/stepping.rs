@@ -183,3 +183,14 @@ fn a_body_at_rest_stays_so() {
             .near("model.lowest_degC", 20.0, 1e-10);
     }
 }
+
+#[test]
+fn the_far_tail_of_a_bell_curve_is_no_obstacle() {
+    let (bench, yaml) = lump(
+        "specific_heat: 1",
+        "sources: {body: {power: 10 W * exp(-((t - 22 s) / 1 s)^2)}}
+         initial: 0 degC
+         analysis: {transient: {duration: 40 s, tolerance: 0.001 K}}",
+    );
+    bench.solve(&yaml).near("model.mean_degC", 10.0 * std::f64::consts::PI.sqrt(), 0.01);
+}

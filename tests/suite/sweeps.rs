@@ -125,3 +125,13 @@ fn doubtful_plans_are_refused_before_any_run() {
         assert!(output.status.code() == Some(2) && rows.is_empty(), "{list}");
     }
 }
+
+#[test]
+fn neither_the_order_of_the_options_nor_a_slip_in_the_case_costs_results() {
+    let (bench, [first, second]) = (Bench::bar(), ["--vary=loss=1 W,2 W", "--vary=room=20 degC"]);
+    sweep(&bench, CASE, &[first, second]);
+    let (output, rows) = sweep(&bench, CASE, &[second, first]);
+    assert_eq!(count(&output, "kept from before"), 2);
+    let (output, after) = sweep(&bench, &CASE.replace("temperature", "temprature"), &[first, second]);
+    assert_eq!((output.status.code(), after), (Some(2), rows));
+}

@@ -23,6 +23,7 @@ fn every_way_of_saving_gives_the_same_table() {
         "sep=;\nDuty cycle;;\n;;\ntime (s);Wärme (W);\n0;1.000,5;\n2,5;250;\n",
         "\"time [s]\",\"Wärme [W]\"\n\"0\",\"1000,5\"\n\"2,5\",\"250\"\n",
         "time [s],Wärme [W]\n0,\"1,000.5\"\n2.5,2.5E+02\n",
+        "Rig,four\ntime in s,Wärme\n0,1000.5\n2.5,250\n",
         "time;WÄRME\n[s];[W]\n0;1 000,5\n2,5;250\n",
     ];
     for text in texts {
@@ -36,7 +37,14 @@ fn every_way_of_saving_gives_the_same_table() {
 
 #[test]
 fn a_file_that_can_be_read_in_two_ways_is_refused_at_its_line() {
-    let cases: [(&str, &[&str]); 9] = [
+    let cases: [(&str, &[&str]); 16] = [
+        ("time [min],Wärme [kW]\n#N/A,1\n5,2\n", &["duty.csv:2", "#N/A"]),
+        ("time [min],Wärme [kW]\nn/a,n/a\nn/a,n/a\n5,2\n", &["duty.csv:2", "n/a"]),
+        ("time,Wärme\nstart,1\n5,2\n", &["duty.csv:2", "start"]),
+        ("time,other\nmin,Wärme\n0,1\n", &["duty.csv:2", "ambiguous", "[min]"]),
+        ("time/h,Wärme\n0,1\n", &["duty.csv:1", "ambiguous", "[h]"]),
+        ("time in ms,Wärme\n0,1\n", &["duty.csv:1", "ambiguous", "[ms]"]),
+        ("time [min] measured,Wärme\n0,1\n", &["duty.csv:1", "ambiguous", "[min]"]),
         ("time [s];Wärme [W]\n0;1.200\n5;250\n", &["duty.csv:2", "ambiguous"]),
         ("time [s];Wärme [W]\n0;1,200\n5;250\n", &["duty.csv:2", "ambiguous"]),
         ("time [s],Wärme [W]\n0,120,5\n5,250\n", &["duty.csv:2", "semicolons"]),

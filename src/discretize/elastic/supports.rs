@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use crate::discretize::assembly::Local;
+use crate::mesh::SMOOTH;
 use crate::model::{Expansion, Geometry, Model, Support};
 use crate::vector3::{Vector3, add_scaled, basis, bounding_box, combine, distance, dot, norm, normalized};
 
-/// Faces that meet at less than 40° are one smooth surface; a sharper edge holds a node twice.
-const SMOOTH: f64 = 0.76;
 const GLOBAL: [Vector3; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// One direction in which one node cannot move.
@@ -37,6 +36,7 @@ fn normals(model: &Model, group: usize) -> Vec<Restraint> {
             let frame = mapping.frame(at);
             let normal = if frame.determinant > 0.0 { mapping.normal(&frame) } else { chord };
             let (known, bent) = (sums.entry(node).or_default(), distance(normal, chord) > 1e-7);
+            // A sharper edge holds a node twice.
             match known.iter_mut().find(|(sum, _)| dot(normalized(*sum), normal) > SMOOTH) {
                 Some((sum, curved)) => {
                     (*curved, *sum) = (

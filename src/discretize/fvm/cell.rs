@@ -1,6 +1,6 @@
 //! The geometry of one control volume.
 
-use crate::mesh::CellKind;
+use crate::mesh::{CellKind, area_vector};
 use crate::model::{Geometry, Model, Volumes};
 use crate::vector3::{Vector3, add_scaled, combine, cross, dot, norm, scale, sub};
 
@@ -26,15 +26,6 @@ pub(crate) struct Cell<'a> {
     sides: [Side; MOST_SIDES],
     /// A face is not flat, which makes the fluxes unsymmetric.
     pub warped: bool,
-}
-
-/// The outward normal times the area, without the depth. It is exact for a warped quadrangle too.
-fn area_vector(face: &[Vector3]) -> Vector3 {
-    match *face {
-        [a, b] => cross(sub(b, a), [0.0, 0.0, 1.0]),
-        [a, b, c, d] => scale(cross(sub(c, a), sub(d, b)), 0.5),
-        _ => scale(cross(sub(face[1], face[0]), sub(face[2], face[0])), 0.5),
-    }
 }
 
 /// Calls `visit` with the corners of each side of a cell.

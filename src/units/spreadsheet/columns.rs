@@ -12,6 +12,33 @@ use crate::units::symbols::Unit;
 pub(crate) struct Column {
     pub unit: Option<Unit>,
     pub numbers: Vec<f64>,
+    heading: String,
+}
+
+impl Column {
+    /// Refuses a heading such as `power/kW`, whose unit would be passed over. `expected` is the SI unit, if known.
+    pub fn check_heading(&self, expected: Option<&str>, place: &Origin) -> Result<()> {
+        let dimension = |unit: &str| parse_unit(unit, place).ok().map(|unit| unit.dimension);
+        let words: Vec<&str> = self.heading.split([' ', '_', '[', ']', '(', ')', ',']).collect();
+        let after_slash = self.heading.split_once('/').map(|(_, rest)| rest.trim());
+        // `x in m` has no inches, and `power min` no minutes.
+        let inner = words.iter().copied().filter(|word| *word != "in").chain(words.last().copied());
+        let is_scaled = |word: &&str| {
+            parse_unit(word, place).is_ok_and(|unit| {
+                let fits = match expected {
+                    Some(expected) => Some(unit.dimension) == dimension(expected),
+                    None => word.len() > 1 && Some(unit.dimension) != dimension("s"),
+                };
+                fits && unit.to_si(1.0) != 1.0
+            })
+        };
+        match after_slash.into_iter().chain(inner).find(is_scaled).filter(|_| self.unit.is_none()) {
+            Some(word) => Err(place
+                .error(format!("the heading `{}` is ambiguous: `{word}` may be its unit", self.heading))
+                .help(format!("end the heading with the unit in brackets, as in `name [{word}]`"))),
+            None => Ok(()),
+        }
+    }
 }
 
 /// The first column and a chosen one.
@@ -35,7 +62,14 @@ fn header_row(rows: &[Row]) -> Option<usize> {
     let header = rows
         .windows(2)
         .position(|pair| pair[0].cells.len() > 1 && !is_data(&pair[0]) && is_data(&pair[1]))?;
-    Some(header)
+    // A first row of data with a gap, such as `#N/A,1`, must not pass for the header.
+    let has_number = |row: &Row| row.cells.iter().any(|cell| looks_numeric(cell));
+    let has_unit = |row: &Row| row.cells.iter().any(|cell| heading(cell).1.is_some());
+    let (own, above) =
+        (&rows[header], (0..header).rev().take_while(|&i| rows[i].cells.len() == rows[header].cells.len()));
+    let better =
+        |&i: &usize| !has_number(&rows[i]) && (has_number(own) || heading(&rows[i].cells[0]).1.is_some());
+    Some(above.filter(|_| !has_unit(own)).find(better).unwrap_or(header))
 }
 
 impl Sheet {
@@ -84,7 +118,8 @@ impl Sheet {
                         .help(format!("this file's decimal mark is `{decimal}`; units belong in the header"))
                 })
             });
-            Ok(Column { unit: unit.transpose()?, numbers: numbers.collect::<Result<_>>()? })
+            let heading = rows[header].cells.get(index).cloned().unwrap_or_default();
+            Ok(Column { heading, unit: unit.transpose()?, numbers: numbers.collect::<Result<_>>()? })
         };
         let (argument, value) = (column(first)?, column(chosen)?);
         Ok(Columns {
