@@ -23,7 +23,15 @@ pub(super) struct Values<'a> {
 
 impl Values<'_> {
     pub fn value(&self, node: &Node, kind: Kind) -> Result<Value> {
-        self.check(self.typed(node, Some(kind))?, &node.label, kind, &node.origin)
+        let parameter = node.as_text().filter(|text| self.scope.contains_key(*text));
+        self.check(self.typed(node, Some(kind))?, &node.label, kind, &node.origin).map_err(|error| {
+            match parameter {
+                Some(name) => {
+                    error.help(format!("`{name}` gets its value from `parameters`, a stage, --set or --vary"))
+                }
+                None => error,
+            }
+        })
     }
 
     fn check(&self, typed: Typed, name: &str, kind: Kind, origin: &Origin) -> Result<Value> {

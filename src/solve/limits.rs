@@ -2,6 +2,11 @@
 
 use super::readings::Statistics;
 use crate::discretize::{Extent, Space};
+use crate::text::short;
+use crate::warnings::Warnings;
+
+/// The share of a jump in a fixed temperature by which the field beside it may move the other way.
+const OVERSHOOT: f64 = 0.5;
 
 pub(super) struct Watch {
     extents: Vec<Extent>,
@@ -10,6 +15,8 @@ pub(super) struct Watch {
     /// The last two times with the hottest temperature, the latest first, back to the last jump.
     recent: Vec<(f64, f64)>,
     pub reached: Option<f64>,
+    /// K by which a fixed temperature has dropped, while the overshoot from that might reach the limit.
+    drop: Option<f64>,
 }
 
 impl Watch {
@@ -19,8 +26,25 @@ impl Watch {
             temperature: limit.temperature,
             recent: Vec::new(),
             reached: None,
+            drop: None,
         };
         space.model.limits.iter().map(watch).collect()
+    }
+
+    fn hottest(&self, datum: f64, rise: &[f64]) -> f64 {
+        self.extents
+            .iter()
+            .map(|extent| Statistics::of(extent, datum, rise).max)
+            .fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Takes note that a fixed temperature is about to fall by `drop` at once.
+    pub fn expect_drop(&mut self, drop: f64, datum: f64, rise: &[f64]) {
+        if self.reached.is_none()
+            && (0.0..OVERSHOOT * drop).contains(&(self.temperature - self.hottest(datum, rise)))
+        {
+            self.drop = Some(drop);
+        }
     }
 
     /// `smooth` says that the history runs on from here without a kink.
@@ -28,16 +52,24 @@ impl Watch {
         if self.reached.is_some() {
             return;
         }
-        let hottest = self
-            .extents
-            .iter()
-            .map(|extent| Statistics::of(extent, datum, rise).max)
-            .fold(f64::NEG_INFINITY, f64::max);
+        let hottest = self.hottest(datum, rise);
         if hottest >= self.temperature {
             self.reached = Some(self.crossing(time, hottest));
+        } else if self.recent.first().is_some_and(|&(_, before)| hottest < before) {
+            self.drop = None;
         }
         self.recent.truncate(usize::from(smooth));
         self.recent.insert(0, (time, hottest));
+    }
+
+    pub fn warn_of_overshoot(&self, name: &str, warnings: &Warnings) {
+        if let Some(drop) = self.reached.and(self.drop) {
+            warnings.add(format!(
+                "the limit `{name}` may be reached only by the overshoot beside a fixed temperature that drops \
+                 by {} K at once: ramp that temperature, or use linear finite elements",
+                short(drop)
+            ));
+        }
     }
 
     /// By the parabola through three states, which is as exact as the steps, or by the chord.

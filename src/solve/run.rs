@@ -113,6 +113,10 @@ pub(crate) fn run(model: &Model, recorder: &mut dyn Recorder, warnings: &Warning
     }
     let state = State { time: run.time, datum: space.datum, rise: &run.rise, cautious: false };
     let stresses = run.growth.as_mut().map_or(Ok(Vec::new()), |growth| growth.probe_stresses(&state))?;
+    run.watches
+        .iter()
+        .zip(&model.limits)
+        .for_each(|(watch, limit)| watch.warn_of_overshoot(&limit.name, warnings));
     run.recorder.last_field(&space, &run.rise)?;
     let (readings, flows, workings) = run.last.take().expect("every stage records a state");
     let statistics = |extent: &crate::discretize::Extent| {
@@ -202,6 +206,7 @@ impl Run<'_> {
         let mut stepper =
             Stepper::new(newton, transient.scheme, transient.step.is_none(), first_enthalpy.clone());
         stepper.newton.evaluate(load_time).map_err(|error| error.with_kind(ErrorKind::Input))?;
+        self.expect_jump(system, transient, load_time)?;
         if self.last.is_none() {
             stepper.restart(load_time)?;
             self.rise.copy_from_slice(&stepper.rise);
@@ -234,10 +239,27 @@ impl Run<'_> {
             if due || accepted.stop.is_some_and(|stop| stop.frame) {
                 self.write_frame(system, accepted.load_time)?;
             }
+            if accepted.stop.is_some_and(|stop| stop.jumps) && self.time < start + transient.duration {
+                self.expect_jump(system, transient, self.time + clock.nudge())?;
+            }
         }
         self.balance.close_transient(&first_enthalpy, &stepper.enthalpy);
         self.rejected_steps += clock.rejected;
         self.count(stepper.newton.effort());
+        Ok(())
+    }
+
+    /// Tells the watches how far the fixed temperatures of `time` lie below the field, if it can overshoot.
+    fn expect_jump(&mut self, system: &System, transient: &Transient, time: f64) -> Result<()> {
+        let model = self.space.model;
+        let is_bounded = transient.lumped && model.volumes.is_none() && !model.mesh.is_quadratic();
+        if !(is_bounded || self.watches.is_empty() || system.fixed().is_empty()) {
+            let mut imposed = self.rise.clone();
+            system.impose(time, &mut imposed)?;
+            let drops = self.rise.iter().zip(&imposed).take(model.positions().len());
+            let drop = drops.map(|(before, after)| before - after).fold(0.0, f64::max);
+            self.watches.iter_mut().for_each(|watch| watch.expect_drop(drop, self.space.datum, &self.rise));
+        }
         Ok(())
     }
 

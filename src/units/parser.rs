@@ -99,6 +99,7 @@ impl<'a> Parser<'a> {
             Token::Name(name) if symbols::unit(name).is_none() => {
                 let help = match name {
                     "C" | "F" => format!("write deg{name} or °{name}"),
+                    "and" | "or" => "nest one `if` in another".into(),
                     _ => offer(name, "common units", symbols::COMMON),
                 };
                 here.error(format!("unknown unit `{name}`")).help(help)
@@ -257,6 +258,7 @@ impl<'a> Parser<'a> {
             _ if symbols::unit(name).is_some() => {
                 error.help(format!("a unit needs its number, as in `1 {name}`"))
             }
+            _ if name == "m2K" => error.help("write `W/(m^2 K)`"),
             Some(unit) => error.help(format!("or is it the unit `{unit}`?")),
             None => error,
         }

@@ -194,3 +194,23 @@ fn the_far_tail_of_a_bell_curve_is_no_obstacle() {
     );
     bench.solve(&yaml).near("model.mean_degC", 10.0 * std::f64::consts::PI.sqrt(), 0.01);
 }
+
+#[test]
+fn a_limit_that_an_overshoot_trips_is_doubted() {
+    let bench = Bench::of(&[Grid::even(&[(1.0, 3); 3]).simplices(true)], "unit: m");
+    let warnings = |solver: &str, temperature: &str| {
+        let yaml = format!(
+            "materials: {{m: {{conductivity: 1, density: 1, specific_heat: 1}}}}
+             parts: {{body: m}}
+             boundaries: {{left: {{temperature: '{temperature}'}}}}
+             initial: 100 degC
+             analysis: {{transient: {{duration: 0.002 s, tolerance: 0.5 K}}}}
+             limits: {{body: 105 degC}}
+             solver: {{{solver}}}"
+        );
+        assert!(bench.run(&yaml, &[]).status.success());
+        bench.read("results/summary.json").contains("drops by 80 K")
+    };
+    assert!(warnings("order: 2", "20 degC") && warnings("method: fvm", "if(t < 0.001 s, 100 degC, 20 degC)"));
+    assert!(!warnings("order: 1", "20 degC") && !warnings("order: 2", "180 degC"));
+}

@@ -95,7 +95,13 @@ impl Sheet {
         let headings: Vec<_> = rows[names].cells.iter().map(|cell| heading(cell).0).collect();
         let place = sheet.line(rows[names].line);
         let first = headings.iter().position(|name| !name.is_empty()).unwrap_or(0);
-        let chosen = choose_column(&rows[names].cells, first, wanted, &place)?;
+        let chosen =
+            choose_column(&rows[names].cells, first, wanted, &place).map_err(|error| {
+                match headings.iter().all(|name| parse_unit(name, &place).is_ok()) {
+                    true => error.help("if this row holds the units, put each in brackets, as in `[kW]`"),
+                    false => error,
+                }
+            })?;
 
         let data = &rows[header + 1..];
         check_widths(data, headings.len(), &sheet)?;
