@@ -23,14 +23,14 @@ pub(super) struct Values<'a> {
 
 impl Values<'_> {
     pub fn value(&self, node: &Node, kind: Kind) -> Result<Value> {
-        let parameter = node.as_text().filter(|text| self.scope.contains_key(*text));
-        self.check(self.typed(node, Some(kind))?, &node.label, kind, &node.origin).map_err(|error| {
-            match parameter {
-                Some(name) => {
-                    error.help(format!("`{name}` gets its value from `parameters`, a stage, --set or --vary"))
-                }
-                None => error,
+        self.check(self.typed(node, Some(kind))?, &node.label, kind, &node.origin).map_err(|error| match node
+            .as_text()
+            .filter(|text| self.scope.contains_key(*text))
+        {
+            Some(name) => {
+                error.help(format!("`{name}` gets its value from `parameters`, a stage, --set or --vary"))
             }
+            None => error,
         })
     }
 

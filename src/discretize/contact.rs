@@ -44,6 +44,8 @@ pub(super) struct ContactTerm<'a> {
     schedule: Schedule,
     /// Both sides, if the law is a plug-in.
     extents: Vec<Extent>,
+    /// Where `workings` samples the law.
+    middle: Vector3,
     /// The sources on a stiff joint's faces, which the gradients carry but the joint does not.
     releases: Vec<Release<'a>>,
     behaviour: Behaviour,
@@ -119,6 +121,7 @@ impl<'a> ContactTerm<'a> {
         });
         let sides = (0..2).filter(|_| matches!(contact.conductance, Some(Law::Model(_))));
         let extents = sides.map(|side| space.extent(&Site::JointSide { joint, side })).collect();
+        let middle = |law| Support::Joint(pairing, 0).middle(model, law, Dependence::default());
         let behaviour = Behaviour { unsymmetric, ..Behaviour::of_coefficient(dependence) };
         Ok(Self {
             model,
@@ -131,6 +134,7 @@ impl<'a> ContactTerm<'a> {
             memoized: contact.conductance.as_ref().is_some_and(|law| Memo::suits(law, pairing.pieces.len())),
             schedule,
             extents,
+            middle: contact.conductance.as_ref().map_or([0.0; 3], middle),
             releases,
             behaviour,
         })
@@ -363,9 +367,7 @@ impl Term for ContactTerm<'_> {
 
     fn workings(&self, state: &State) -> Option<Workings> {
         let [a, b] = &self.extents[..] else { return None };
-        let law = self.contact.conductance.as_ref()?;
-        let position = Support::Joint(self.pairing, 0).middle(self.model, law.dependence());
         let rise = 0.5 * (a.weights.dot(state.rise) + b.weights.dot(state.rise));
-        law.workings(state.sample(position, rise).into())
+        self.contact.conductance.as_ref()?.workings(state.sample(self.middle, rise).into())
     }
 }

@@ -7,9 +7,9 @@ use super::region::Patch;
 use super::space::{Extent, Space};
 use super::term::{Behaviour, State, Tally, Target, Term};
 use crate::error::Result;
-use crate::lists::Lists;
 use crate::model::{Film, Site};
 use crate::physics::{Conditions, Law, Memo, Response, STEFAN_BOLTZMANN, Workings};
+use crate::vector3::Vector3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Mechanism {
@@ -71,6 +71,8 @@ pub(super) struct Exchange<'a> {
     facing: Facing<'a>,
     schedule: Schedule,
     extent: Extent,
+    /// Where `workings` samples the law.
+    middle: Vector3,
     memoized: bool,
 }
 
@@ -88,15 +90,14 @@ impl<'a> Exchange<'a> {
         let facing = Facing::new(space.model, &space.passages, groups, &film.to);
         let schedule =
             Schedule::new(space.size, facing.support.len(), |item, list| facing.unknowns(item, list));
-        let uneven = film
-            .to
-            .temperature()
-            .is_some_and(|value| value.dependence().position || value.dependence().temperature);
+        let ambient = film.to.temperature().map(|value| value.dependence()).unwrap_or_default();
+        let uneven = ambient.position || ambient.temperature;
         let memoized = !uneven && Memo::suits(&film.law, facing.support.len());
         Self {
             film,
             mechanism,
             memoized,
+            middle: facing.support.middle(space.model, &film.law, ambient),
             facing,
             schedule,
             extent: space.extent(&Site::Groups(groups.to_vec())),
@@ -140,13 +141,9 @@ impl<'a> Exchange<'a> {
                         .map(|unknown| if Some(unknown) == partner { far } else { 0.0 }),
                 );
             };
-            let heat = point.weight * flux.value;
-            local.add_vector(heat, point.values);
-            if let Some(at) = local.unknowns[own..].iter().position(|unknown| Some(unknown) == partner) {
-                local.vector[own + at] -= heat;
-            }
+            spread(test, local, 1.0, -1.0);
+            local.add_vector(point.weight * flux.value, test);
             if local.wants_matrix() {
-                spread(test, local, 1.0, -1.0);
                 spread(trial, local, flux.slope, flux.ambient_slope);
                 local.add_matrix(point.weight, test, trial);
             }
@@ -188,14 +185,8 @@ impl Term for Exchange<'_> {
 
     fn workings(&self, state: &State) -> Option<Workings> {
         let Law::Model(_) = self.film.law else { return None };
-        let dependence = self
-            .film
-            .to
-            .temperature()
-            .iter()
-            .fold(self.film.law.dependence(), |all, value| all | value.dependence());
-        let Facing { model, support, partners: Lists { items: partners, .. } } = &self.facing;
-        let sample = state.sample(support.middle(model, dependence), self.extent.weights.dot(state.rise));
+        let (sample, partners) =
+            (state.sample(self.middle, self.extent.weights.dot(state.rise)), &self.facing.partners.items);
         let ambient = match self.film.to.temperature() {
             Some(value) => value.at(&sample).ok()?.value,
             None => {

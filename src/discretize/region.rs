@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::linalg::SparseVector;
 use crate::mesh::{Basis, CellKind, Face, Mapping};
 use crate::model::{Geometry, Model};
+use crate::physics::Law;
 use crate::units::Dependence;
 use crate::vector3::{Vector3, add_scaled, norm, sub};
 
@@ -132,10 +133,10 @@ impl<'a> Support<'a> {
         }
     }
 
-    /// Where a model with this `dependence` is sampled for the user: at the point that is nearest to the
-    /// centroid, which on a ring lies outside it.
-    pub fn middle(&self, model: &Model, dependence: Dependence) -> Vector3 {
-        if !dependence.position {
+    /// Where a plug-in is sampled for the user, if it or its `ambient` temperature varies in space: at the
+    /// point that is nearest to the centroid, which on a ring lies outside it.
+    pub fn middle(&self, model: &Model, law: &Law, ambient: Dependence) -> Vector3 {
+        if !(matches!(law, Law::Model(_)) && (law.dependence() | ambient).position) {
             return [0.0; 3];
         }
         let (mut patch, mut points) = (Patch::default(), Vec::new());

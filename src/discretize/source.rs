@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::linalg::{RankOne, SparseVector};
 use crate::model::{Model, Site, Source, Spread, Stage};
 use crate::physics::{Conditions, Law, Response, Workings};
+use crate::units::Dependence;
 use crate::vector3::Vector3;
 
 pub(super) struct SourceTerm<'a> {
@@ -24,6 +25,8 @@ pub(super) struct SourceTerm<'a> {
     amount: f64,
     /// Empty unless the law varies from point to point, or the material moves.
     regions: Vec<Region<'a>>,
+    /// Where `workings` samples the law.
+    middle: Vector3,
     /// The last ones, with their time.
     refinements: Mutex<Option<(f64, Arc<Vec<Refinement>>)>>,
 }
@@ -82,7 +85,19 @@ impl<'a> SourceTerm<'a> {
                 .count();
             regions.retain(|_| local || leaning > 0);
         }
-        Ok(Self { model: space.model, source, extents, mean, amount, regions, refinements: Mutex::default() })
+        let middle = regions.first().map_or([0.0; 3], |region| {
+            region.support.middle(space.model, &source.law, Dependence::default())
+        });
+        Ok(Self {
+            model: space.model,
+            source,
+            extents,
+            mean,
+            amount,
+            regions,
+            middle,
+            refinements: Mutex::default(),
+        })
     }
 
     /// For each region, the quadrature that finds all of the source at this time.
@@ -197,9 +212,6 @@ impl Term for SourceTerm<'_> {
     }
 
     fn workings(&self, state: &State) -> Option<Workings> {
-        let Law::Model(_) = self.source.law else { return None };
-        let middle = |region: &Region| region.support.middle(self.model, self.source.law.dependence());
-        let position = self.regions.first().map_or([0.0; 3], middle);
-        self.source.law.workings(state.sample(position, self.mean.dot(state.rise)).into())
+        self.source.law.workings(state.sample(self.middle, self.mean.dot(state.rise)).into())
     }
 }

@@ -272,8 +272,10 @@ mod tests {
                     let at = element.point_of_face(side, point.at);
                     let inside = element.basis(at);
                     assert!(distance(combine(inside.values(), &element.nodes), at) < 1e-13);
-                    for (&node, value) in nodes.iter().zip(face.element().face_values::<9>(point.at)) {
-                        assert!((inside.values()[node] - value).abs() < 1e-13, "{kind:?}, face {side}");
+                    for values in [point.basis.values(), &face.element().face_values::<9>(point.at)] {
+                        for (&node, value) in nodes.iter().zip(values) {
+                            assert!((inside.values()[node] - value).abs() < 1e-13, "{kind:?}, face {side}");
+                        }
                     }
                 }
             }

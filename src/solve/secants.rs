@@ -1,4 +1,4 @@
-//! First guesses from the last changes of the field, while the matrix changes too.
+//! First guesses from the last changes of the field, where the linear solver cannot project.
 //!
 //! Each change is kept with the changes of H and R that it caused. They give its effect on the
 //! residual for a step of any length, without a product with the matrix.

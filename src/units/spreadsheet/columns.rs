@@ -18,6 +18,9 @@ pub(crate) struct Column {
 impl Column {
     /// Refuses a heading such as `power/kW`, whose unit would be passed over. `expected` is the SI unit, if known.
     pub fn check_heading(&self, expected: Option<&str>, place: &Origin) -> Result<()> {
+        if self.unit.is_some() {
+            return Ok(());
+        }
         let dimension = |unit: &str| parse_unit(unit, place).ok().map(|unit| unit.dimension);
         let words: Vec<&str> = self.heading.split([' ', '_', '[', ']', '(', ')', ',']).collect();
         let after_slash = self.heading.split_once('/').map(|(_, rest)| rest.trim());
@@ -32,7 +35,7 @@ impl Column {
                 fits && unit.to_si(1.0) != 1.0
             })
         };
-        match after_slash.into_iter().chain(inner).find(is_scaled).filter(|_| self.unit.is_none()) {
+        match after_slash.into_iter().chain(inner).find(is_scaled) {
             Some(word) => Err(place
                 .error(format!("the heading `{}` is ambiguous: `{word}` may be its unit", self.heading))
                 .help(format!("end the heading with the unit in brackets, as in `name [{word}]`"))),
